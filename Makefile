@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt
+
+# Without this, a "python3" kernel of the user's own can win over the one in .venv.
+export JUPYTER_PREFER_ENV_PATH := 1
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: help figures figure lab test lint bench notebooks
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-10s %s\n", $$1, $$2}' Makefile
+
+figures: .venv/.installed ## Make every figure anew, in results/
+	$(BIN)/cclib figures
+
+figure: .venv/.installed ## Make one figure: make figure NAME=fig3_cdf
+	$(if $(NAME),,$(error name the figure, as in: make figure NAME=fig3_cdf))
+	$(BIN)/cclib figures $(NAME)
+
+lab: .venv/.installed ## Open the explorer in JupyterLab
+	$(BIN)/jupyter lab notebooks/explorer.ipynb
+
+test: .venv/.installed-dev ## Run the tests, and check the notebooks' numbers with nbval
+	$(BIN)/pytest --nbval --nbval-current-env tests notebooks
+
+lint: .venv/.installed-dev ## Run ruff on all code and mypy on cclib
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.installed ## Measure speed and memory
+	$(BIN)/python tests/benchmark/run.py
+
+notebooks: .venv/.installed ## Refresh the outputs stored in notebooks/ (all, or NAME=...)
+	$(BIN)/python -m cclib.workbench.refresh $(NAME)
+
+.venv/.installed: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12 ...")'
+	@echo "Installing into .venv; the first time takes a minute or two."
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/.installed-dev: .venv/.installed
+	$(INSTALL) --editable '.[cluster,dev]'
+	@touch $@
