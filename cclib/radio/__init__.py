@@ -1,0 +1,1 @@
+"""The room, radio maps, channel draws and the expected rate (paper, section II)."""

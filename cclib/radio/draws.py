@@ -1,0 +1,65 @@
+"""Random numbers addressed by what they describe: a room's cell, or a drop's user and antenna.
+
+NumPy's generators give sequences, in which a number depends on how many came before it. Here each is a hash
+of its address, so it is the same in any chunk and on any worker, and a scenario with more users or antennas
+keeps the numbers of one with fewer.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cclib.checks import ComplexArray, FloatArray, IntArray
+
+Keys = NDArray[np.uint64]
+
+_SHADOWING, _DROPS, _CELL, _FADING, _SAMPLING = range(5)
+
+
+def _child(keys: Keys, index: ArrayLike) -> Keys:
+    """Output `index` of the SplitMix64 generator that starts at `keys`."""
+    z = keys + (np.atleast_1d(index).astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+def _uniform(keys: Keys) -> FloatArray:
+    """Uniform on the open interval (0, 1)."""
+    return ((keys >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+def _complex_normal(keys: Keys) -> ComplexArray:
+    power = -np.log(_uniform(_child(keys, 0)))
+    return np.sqrt(power) * np.exp(2j * np.pi * _uniform(_child(keys, 1)))
+
+
+def root_key(seed: int, training: bool = False) -> Keys:
+    """The key that all draws of a study descend from. Training shares none with reported drops."""
+    return _child(_child(np.zeros(1, np.uint64), seed), int(training))
+
+
+def shadowing(root: Keys, room: int, cells: int) -> FloatArray:
+    """(S,) standard normal numbers, one for each cell of a room."""
+    keys = _child(_child(_child(root, _SHADOWING), room), np.arange(cells))
+    return np.sqrt(2) * _complex_normal(keys).real
+
+
+def drop_keys(root: Keys, rooms: IntArray, drops: IntArray) -> Keys:
+    """(D,) keys, one for each pair of a room and a drop."""
+    return _child(_child(_child(root, _DROPS), rooms), drops)
+
+
+def locations(keys: Keys, users: int, cells: int) -> IntArray:
+    """(D, K) cells, uniformly random."""
+    return (_uniform(_child(_child(keys, _CELL)[:, None], np.arange(users))) * cells).astype(np.int64)
+
+
+def fading(keys: Keys, users: int, antennas: int) -> ComplexArray:
+    """(D, K, L) independent CN(0, 1) numbers."""
+    per_user = _child(_child(keys, _FADING)[:, None], np.arange(users))
+    return _complex_normal(_child(per_user[:, :, None], np.arange(antennas)))
+
+
+def sampling_seeds(keys: Keys) -> IntArray:
+    """(D,) seeds for the estimator that samples a drop's transmissions."""
+    return (_child(keys, _SAMPLING) >> np.uint64(33)).astype(np.int64)
