@@ -1,0 +1,1 @@
+"""Memory allocation and placement delivery arrays (paper, section III)."""
