@@ -1,0 +1,1 @@
+"""Weighted max-min beamforming (paper, section IV-B)."""

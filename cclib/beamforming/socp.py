@@ -1,0 +1,78 @@
+"""The CVXPY solver: bisection on the time, over a least-power second-order cone programme."""
+
+import math
+import threading
+import warnings
+
+import cvxpy as cp
+import numpy as np
+
+from cclib.beamforming.signal_model import interference_free_time, slowest_time
+from cclib.checks import BoolArray, ComplexArray, FloatArray
+
+TOLERANCE = 1e-4
+
+# CVXPY keeps global state while it compiles a problem.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class _LeastPower:
+    """The least power that delivers `sizes` in a given time. Compiled once, with the time as a parameter."""
+
+    def __init__(
+        self, channels: ComplexArray, sizes: FloatArray, interference: BoolArray, time: float
+    ) -> None:
+        self.sizes = sizes
+        strength = np.linalg.norm(channels, axis=1)
+        directions = channels / strength[:, None]
+        # Each beam is measured in units of the amplitude it would need alone, or channels of very different
+        # strength would make the solver report false infeasibility.
+        self.reference = self._root_sinr(time)
+        self.units = self.reference / strength
+        self.beams = cp.Variable(channels.shape, complex=True)
+        self.demand = cp.Parameter(len(sizes), nonneg=True)
+        constraints = []
+        for k, direction in enumerate(directions):
+            received = self.beams @ direction.conj()
+            heard = np.flatnonzero(interference[k])
+            disturbance: cp.Expression = cp.Constant(1.0)
+            if heard.size:
+                leaks = cp.multiply(self.units[heard] * strength[k], received[heard])
+                disturbance = cp.norm(cp.hstack([cp.real(leaks), cp.imag(leaks), np.ones(1)]))
+            constraints.append(self.demand[k] * disturbance <= cp.real(received[k]))
+        amplitude = cp.norm(cp.multiply(self.units[:, None], self.beams), "fro")
+        self.problem = cp.Problem(cp.Minimize(amplitude), constraints)
+
+    def _root_sinr(self, time: float) -> FloatArray:
+        return np.sqrt(np.expm1(self.sizes * math.log(2) / time))
+
+    def solve(self, time: float) -> ComplexArray | None:
+        """The beamformers, or None if the solver finds none at any power."""
+        self.demand.value = self._root_sinr(time) / self.reference
+        try:
+            self.problem.solve(solver=cp.CLARABEL)
+        except cp.SolverError:
+            return None
+        return None if self.beams.value is None else self.units[:, None] * self.beams.value
+
+
+def solve(
+    channels: ComplexArray, sizes: FloatArray, interference: BoolArray
+) -> tuple[ComplexArray, FloatArray]:
+    """Beamformers for one transmission in which every user has data, and the bracket after each step."""
+    best = channels / np.linalg.norm(channels, axis=1)[:, None] / math.sqrt(len(sizes))
+    low, high = interference_free_time(channels, sizes), slowest_time(channels, best, sizes, interference)
+    brackets = [(low, high)]
+    with _ONE_AT_A_TIME, warnings.catch_warnings():
+        # The caller judges the beamformers by the rates they reach, whatever the solver thinks of them.
+        warnings.filterwarnings("ignore", "Solution may be inaccurate")
+        least_power = _LeastPower(channels, sizes, interference, low)
+        while high > low * (1 + TOLERANCE):
+            time = math.sqrt(low * high)
+            vectors = least_power.solve(time)
+            if vectors is not None and np.linalg.norm(vectors) <= 1:
+                high, best = time, vectors / np.linalg.norm(vectors)
+            else:
+                low = time
+            brackets.append((low, high))
+    return best, np.array(brackets)
