@@ -1,0 +1,61 @@
+"""Memory sharing (Appendix B): a cached fraction between those of two arrays, and its two sub-phases.
+
+`steps` holds the cache fractions that have an array, rising from 0 to 1. A file whose fraction lies between
+steps j and j + 1 is cut into a lower part, placed by array j, and an upper part, placed by array j + 1.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cclib.checks import FloatArray, IntArray
+
+# A fraction this near a step is on it, so that rounding in 1/3 opens no sub-phase of its own.
+_SNAP = 1e-9
+
+
+class SubPhases(NamedTuple):
+    """How the files of a drop are divided. Leading axes, if any, count drops.
+
+    Attributes
+    ----------
+    step : ()
+        Sub-phase 1 runs on the array of this step, and sub-phase 2 on the next.
+    shares : (2, 2, K)
+        shares[phase, part, k] is the share of user k's file that belongs to its lower (0) or upper (1)
+        part and is completed in that sub-phase.
+    loads : (2, K)
+        What user k is sent in each sub-phase: those shares, less what it has cached of them.
+    """
+
+    step: IntArray
+    shares: FloatArray
+    loads: FloatArray
+
+
+def split_files(cached: FloatArray, steps: FloatArray) -> tuple[IntArray, FloatArray]:
+    """For each cached fraction, the step j below it and the size of the file's lower part."""
+    step = np.minimum(np.searchsorted(steps, cached + _SNAP, side="right") - 1, len(steps) - 2)
+    lower = (steps[step + 1] - cached) / (steps[step + 1] - steps[step])
+    return step, np.where(cached - steps[step] < _SNAP, 1.0, np.where(1 - cached < _SNAP, 0.0, lower))
+
+
+def sub_phases(cached: FloatArray, steps: FloatArray) -> SubPhases:
+    """Divide the delivery to users with the cached fractions `cached`, of shape (..., K)."""
+    step, lower = split_files(cached, steps)
+    least = step.min(axis=-1, keepdims=True)
+    # The paper's case 2: these users' lower parts fit only the first sub-phase, so they go there whole.
+    on_least = step == least
+    first = np.where(on_least, lower, 0).max(axis=-1, keepdims=True)
+    lower_first = np.where(on_least, lower, first * lower)
+    upper_first = np.where(on_least, first - lower, first * (1 - lower))
+    upper_second = (1 - first) * np.where(on_least, 1, 1 - lower)
+    shares = np.stack(
+        [
+            np.stack([lower_first, upper_first], axis=-2),
+            np.stack([lower - lower_first, upper_second], axis=-2),
+        ],
+        axis=-3,
+    )
+    missing = 1 - np.stack([steps[step], steps[step + 1]], axis=-2)
+    return SubPhases(least[..., 0], shares, (shares * missing[..., None, :, :]).sum(axis=-2))
