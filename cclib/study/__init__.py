@@ -1,0 +1,1 @@
+"""Scenarios, schemes, Monte Carlo runs, tuning and summaries (paper, section V)."""

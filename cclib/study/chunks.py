@@ -1,0 +1,89 @@
+"""The unit of Monte Carlo work: some drops of one scenario, under all of its schemes."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cclib.checks import BoolArray, FloatArray, IntArray
+from cclib.radio import draws
+from cclib.study.scenario import Scenario, draw_users, room_snr
+from cclib.study.scheme import Allocator, Scheme, drop_times, shared_caches
+
+_MOST_CHANNEL_ENTRIES = 2**19
+
+
+class Times(NamedTuple):
+    """Delivery times in seconds, and which are estimates. Both have shape (schemes, drops)."""
+
+    seconds: FloatArray
+    estimated: BoolArray
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A scenario and its schemes. Work proceeds room by room, so that few placements are made twice."""
+
+    scenario: Scenario
+    schemes: tuple[Scheme, ...]
+    training: bool = False
+
+    def drops(self, span: range) -> IntArray:
+        """The drops at these places in the order of work."""
+        rooms = min(self.scenario.rooms, self.scenario.drops)
+        each, extra = divmod(self.scenario.drops, rooms)
+        place = np.arange(span.start, span.stop)
+        room = np.maximum(place // (each + 1), (place - extra) // each)
+        return room + rooms * (place - room * each - np.minimum(room, extra))
+
+    def spans(self) -> list[range]:
+        """The chunks. They do not depend on the workers, so any later run can reuse stored ones.
+
+        A chunk lasts from about 30 ms, below which its overhead would show, to about 1 s, beyond which an
+        interruption would be slow. Within that there are 16, to keep several cores busy.
+        """
+        scenario, microseconds = self.scenario, self.microseconds_a_drop
+        size = min(max(scenario.drops / 16, 30_000 / microseconds), 1_000_000 / microseconds)
+        size = min(size, _MOST_CHANNEL_ENTRIES / (scenario.users * scenario.antennas))
+        chunks = min(math.ceil(scenario.drops / size - 1e-9), scenario.drops)
+        return [
+            range(i * scenario.drops // chunks, (i + 1) * scenario.drops // chunks) for i in range(chunks)
+        ]
+
+    @property
+    def microseconds_a_drop(self) -> float:
+        """A rough guess at the cost, good enough to size chunks and previews."""
+        return sum(map(self._cost, self.schemes))
+
+    def _cost(self, scheme: Scheme) -> float:
+        if self.scenario.solver == "cvxpy":
+            return 1e7
+        if not isinstance(scheme.delivery, str):
+            return 5_000
+        caches = shared_caches(scheme, self.scenario)
+        if scheme.delivery != "coded" or caches.top_level == 0:
+            return 2 * caches.users
+        return 10 * caches.users + (60 * caches.profiles if caches.profiles > 8 else 0)
+
+    def run(self, span: range) -> Times:
+        """Simulate one chunk."""
+        scenario = self.scenario
+        root = draws.root_key(scenario.seed, self.training)
+        drops = self.drops(span)
+        rooms = drops % scenario.rooms
+        keys = draws.drop_keys(root, rooms, drops)
+        channels = np.empty((len(drops), scenario.users, scenario.antennas), complex)
+        cached = np.empty((len(self.schemes), len(drops), scenario.users))
+        # All rooms of a radio map are alike, so one placement serves them.
+        changes = np.flatnonzero(np.diff(rooms)) + 1 if scenario.radio_map is None else []
+        for here in np.split(np.arange(len(drops)), changes):
+            allocator = Allocator(scenario, room_snr(scenario, root, int(rooms[here[0]])))
+            locations, channels[here] = draw_users(scenario, keys[here], allocator.snr)
+            for i, scheme in enumerate(self.schemes):
+                cached[i, here] = allocator.cached(scheme)[locations]
+        seeds = draws.sampling_seeds(keys)
+        results = [
+            drop_times(scheme, scenario, channels, cached[i], seeds) for i, scheme in enumerate(self.schemes)
+        ]
+        return Times(np.array([r[0] for r in results]) * scenario.seconds, np.array([r[1] for r in results]))

@@ -1,0 +1,124 @@
+"""What a scheme needs: its memory in each cell, its subpacketization, and the cache that meets a deadline."""
+
+import math
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cclib import checks
+from cclib.delivery.memory_sharing import split_files
+from cclib.radio import draws
+from cclib.radio.rate import expected_rate
+from cclib.study.scenario import Scenario, checked, room_snr
+from cclib.study.scheme import Allocator, Scheme, shared_caches, uses_shared_caches
+from cclib.study.simulation import Schemes, listed_schemes, resolve, simulate
+from cclib.study.summary import summarize
+
+_MOST_ROOMS = 25
+_GRID, _STRIDE = 200, 10  # the least cache is found in steps of 1/200, after a scan in steps of 10/200
+
+
+def allocation_table(scenario: Scenario, schemes: Schemes = None, room: int = 0) -> pd.DataFrame:
+    """A row for each cell of one room: x_m, y_m, snr_db, rate, and each scheme's cached fraction."""
+    venue = checked(scenario).venue(room)
+    table = pd.DataFrame(venue.positions, columns=["x_m", "y_m"])
+    table["snr_db"], table["rate"] = venue.snr_db, expected_rate(venue.snr, scenario.antennas)
+    for scheme in resolve(scenario, schemes).schemes:
+        table[f"cached_{scheme.name}"] = scheme.allocate(scenario, room)
+    return table
+
+
+def describe(scenario: Scenario, schemes: Schemes = None) -> pd.DataFrame:
+    """A row for each scheme, with its choices and their price, over the first 25 rooms.
+
+    Columns
+    -------
+    streams, backoff_db
+        As in `Scheme`.
+    floor, dof
+        The least m(s), and the users served at once when that file is requested. Means over the rooms.
+    subpacketization
+        The most subfiles that placement cuts any file into. It is missing for a delivery without arrays.
+    """
+    job = resolve(checked(scenario).replace(solver="duality"), schemes)
+    root = draws.root_key(scenario.seed)
+    rooms = 1 if scenario.radio_map is not None else min(scenario.rooms, scenario.drops, _MOST_ROOMS)
+    allocators = [Allocator(job.scenario, room_snr(scenario, root, room)) for room in range(rooms)]
+    rows = []
+    for scheme in job.schemes:
+        cached = np.array([allocator.cached(scheme) for allocator in allocators])
+        row = {"scheme": scheme.name, "streams": None, "backoff_db": scheme.backoff_db}
+        row |= {"floor": cached.min(axis=1).mean(), "dof": math.nan, "subpacketization": None}
+        rows.append(row | _price(scheme, scenario, cached))
+    table = pd.DataFrame(rows)
+    for name in ("streams", "subpacketization"):  # whole numbers, which may be missing or pass 2^63
+        table[name] = pd.Series([row[name] for row in rows], dtype=object)
+    return table
+
+
+def _price(scheme: Scheme, scenario: Scenario, cached: checks.FloatArray) -> dict[str, Any]:
+    if uses_shared_caches(scheme):
+        caches = shared_caches(scheme, scenario)
+        dof = np.mean([caches.dof(room) for room in cached])
+        return {
+            "streams": caches.streams,
+            "dof": dof,
+            "subpacketization": caches.subpacketization(cached.ravel()),
+        }
+    if isinstance(scheme.delivery, tuple):
+        family = scheme._family
+        step, lower = split_files(cached, family.steps)
+        rows = np.array([array.subfiles for array in family.ladder])
+        dof = np.interp(
+            cached.min(axis=1), family.steps[:-1], [array.dof for array in family.ladder[:-1]]
+        ).mean()
+        return {
+            "dof": dof,
+            "subpacketization": int((rows[step] * (lower > 0) + rows[step + 1] * (lower < 1)).max()),
+        }
+    return {}
+
+
+def least_cache(
+    scenario: Scenario,
+    deadline_s: float,
+    schemes: Schemes = None,
+    *,
+    checkpoint: str | Path | None = None,
+    client: Any = None,
+) -> pd.DataFrame:
+    """For each scheme, the least M / S at which the 95th percentile is within `deadline_s` seconds.
+
+    It scans upwards in steps of 0.05, since more memory need not shorten every tail, and then bisects to
+    0.005. The columns are scheme, cache_fraction, and those of `summarize` at that fraction.
+    """
+    deadline_s = checks.positive("deadline_s", deadline_s)
+    checked(scenario)
+
+    @cache
+    def summary(scheme: str | Scheme, step: int) -> dict[Any, Any]:
+        point = scenario.replace(cache_fraction=step / _GRID)
+        row = summarize(simulate(point, scheme, checkpoint=checkpoint, client=client)).iloc[0].to_dict()
+        return {"scheme": row["scheme"], "cache_fraction": point.cache_fraction} | row
+
+    rows = []
+    for scheme in listed_schemes(schemes):
+        least = 0
+        if isinstance(scheme, Scheme) and scheme.floor_level:
+            least = math.ceil(_GRID * scheme.floor_level / shared_caches(scheme, scenario).profiles)
+        scan = [*range(least, _GRID, _STRIDE), _GRID]
+        meets = next((step for step in scan if summary(scheme, step)["p95"] <= deadline_s), None)
+        if meets is None:
+            rows.append({"scheme": summary(scheme, _GRID)["scheme"], "cache_fraction": math.nan})
+            continue
+        misses = max([least - 1] + [step for step in scan if step < meets])
+        while meets - misses > 1:
+            middle = (meets + misses) // 2
+            misses, meets = (
+                (misses, middle) if summary(scheme, middle)["p95"] <= deadline_s else (middle, meets)
+            )
+        rows.append(summary(scheme, meets))
+    return pd.DataFrame(rows)

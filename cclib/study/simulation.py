@@ -1,0 +1,161 @@
+"""The Monte Carlo study: `simulate` and `sweep`."""
+
+import itertools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cclib import checks
+from cclib.errors import InputError
+from cclib.study import scenario as scenarios
+from cclib.study import scheme as schemes_module
+from cclib.study.chunks import Job, Times
+from cclib.study.execution import run_jobs
+from cclib.study.progress import announce_cvxpy, progress_bar
+from cclib.study.scenario import Scenario
+from cclib.study.scheme import FLOOR_SUFFIX, PAPER_SCHEMES, Scheme, check_fits
+from cclib.study.tuning import TUNED_NAMES, tune
+
+Schemes = Iterable[str | Scheme] | str | Scheme | None
+
+SCHEME_NAMES = (*PAPER_SCHEMES, *TUNED_NAMES)
+MAX_ROWS = 200_000_000
+
+
+def listed_schemes(schemes: Schemes) -> list[str | Scheme]:
+    """`schemes` as a list of `Scheme`s and known names, with no name twice."""
+    if schemes is None:
+        return list(PAPER_SCHEMES)
+    items = list(schemes) if isinstance(schemes, Iterable) and not isinstance(schemes, str) else [schemes]
+    if not items:
+        raise InputError("schemes must name at least one scheme")
+    for item in items:
+        if not isinstance(item, Scheme):
+            base = item.removesuffix(FLOOR_SUFFIX) if isinstance(item, str) else item
+            checks.choice("a name in schemes", base, SCHEME_NAMES)
+    names = [item.name if isinstance(item, Scheme) else item for item in items]
+    for name in (name for name in names if names.count(name) > 1):
+        raise InputError(f"schemes has two named {name!r}")
+    return items
+
+
+def resolve(scenario: Scenario, schemes: Schemes, tuner: Callable[[Scenario, str], Scheme] = tune) -> Job:
+    """The job for a scenario, with every name turned into a scheme that fits it."""
+    resolved = []
+    for item in listed_schemes(schemes):
+        if isinstance(item, str):
+            base = item.removesuffix(FLOOR_SUFFIX)
+            scheme = PAPER_SCHEMES.get(base) or tuner(scenario, base)
+            item = scheme if base == item else scheme.floor()
+        check_fits(item, scenario)
+        resolved.append(item)
+    return Job(scenario, tuple(resolved))
+
+
+def sweep_points(scenario: Scenario, fields: Mapping[str, Any]) -> list[Scenario]:
+    """The scenario at every combination of the swept values."""
+    if "radio_map" in fields:
+        raise InputError("radio_map cannot be swept: call simulate once for each map")
+    columns = {}
+    for name, values in fields.items():
+        columns[name] = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+        if not columns[name]:
+            raise InputError(f"sweep needs a list of values for {name}, got {checks.shown(values)}")
+        for value in (value for value in columns[name] if columns[name].count(value) > 1):
+            raise InputError(f"the values of {name} hold {checks.shown(value)} twice")
+    points = []
+    for values in itertools.product(*columns.values()):
+        changes = dict(zip(columns, values, strict=True))
+        if "antennas" in changes and "streams" not in changes and scenario.streams:
+            changes["streams"] = min(scenario.streams, checks.count("antennas", changes["antennas"]))
+        points.append(scenario.replace(**changes))
+    return points
+
+
+def as_frame(jobs: Sequence[Job], results: Sequence[Times], swept: Sequence[str] = ()) -> pd.DataFrame:
+    """The table that `simulate` and `sweep` return."""
+    frames = []
+    for job, times in zip(jobs, results, strict=True):
+        drops = np.tile(np.arange(job.scenario.drops), len(job.schemes))
+        columns = {
+            "scheme": pd.Index([scheme.name for scheme in job.schemes]).repeat(job.scenario.drops),
+            **{name: getattr(job.scenario, name) for name in swept},
+            "room": drops % job.scenario.rooms,
+            "drop": drops,
+            "delivery_time": times.seconds.ravel(),
+            "estimated": times.estimated.ravel(),
+        }
+        if "streams" in swept:
+            columns["streams"] = job.scenario.streams or job.scenario.antennas
+        frames.append(pd.DataFrame(columns, copy=False))
+    frame = pd.concat(frames, ignore_index=True)
+    frame.attrs["points"] = [
+        {
+            "scenario": scenarios.as_record(job.scenario),
+            "schemes": [schemes_module.as_record(s) for s in job.schemes],
+        }
+        for job in jobs
+    ]
+    return frame
+
+
+def simulate(
+    scenario: Scenario,
+    schemes: Schemes = None,
+    workers: int | None = None,
+    *,
+    checkpoint: str | Path | None = None,
+    client: Any = None,
+) -> pd.DataFrame:
+    """The delivery time of every drop under every scheme. All schemes see the same drops.
+
+    Parameters
+    ----------
+    schemes
+        Names and `Scheme` objects; None means the paper's four. A name with "_floor" added gives the
+        interference-free floor of that scheme's placement.
+    workers
+        Threads; None means one for each core. The result does not depend on it.
+    checkpoint
+        A folder for finished chunks, from which the same call carries on after an interruption. Without
+        it, nothing is written.
+    client
+        A `distributed.Client`, to run the drops on a Dask cluster.
+
+    Returns
+    -------
+    A table with the columns scheme, room, drop, delivery_time (seconds) and estimated. A time is
+    estimated, to a standard error of 0.5 %, where a sub-phase has over 1,000 transmissions.
+    """
+    return sweep(scenario, schemes, workers, checkpoint=checkpoint, client=client)
+
+
+def sweep(
+    scenario: Scenario,
+    schemes: Schemes = None,
+    workers: int | None = None,
+    *,
+    checkpoint: str | Path | None = None,
+    client: Any = None,
+    **fields: Iterable[Any],
+) -> pd.DataFrame:
+    """`simulate` at every combination of values of some `Scenario` fields, with a column for each field.
+
+    All points share their random numbers, and a tuned scheme is tuned anew at each. When `antennas` is
+    swept, the scenario's `streams` is an upper limit.
+    """
+    points = sweep_points(scenarios.checked(scenario), fields)
+    schemes = listed_schemes(schemes)
+    drops = sum(point.drops for point in points)
+    if drops * len(schemes) > MAX_ROWS:
+        raise InputError(
+            f"this study would give {drops * len(schemes):,} times, and the limit is {MAX_ROWS:,}"
+        )
+    jobs = [resolve(point, schemes, lambda at, name: tune(at, name, workers=workers)) for point in points]
+    announce_cvxpy(jobs)
+    with progress_bar("simulating", drops) as tick:
+        results = run_jobs(jobs, workers, tick, checkpoint, client)
+    return as_frame(jobs, results, list(fields))
