@@ -1,0 +1,1 @@
+"""Readers and writers: arrays, radio maps, parameter files and stored results."""

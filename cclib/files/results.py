@@ -1,0 +1,104 @@
+"""Stored results: NAME.json, a record of what was run, and NAME.times.csv.gz, the time of every drop."""
+
+import hashlib
+import io
+import json
+import platform
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cclib.errors import InputError
+from cclib.files import text
+from cclib.files.atomic import replacing
+from cclib.study.fingerprint import code_digest
+from cclib.study.summary import swept_fields
+from cclib.version import __version__
+
+FORMAT_VERSION = 1
+_RECORD, _TIMES = ".json", ".times.csv.gz"
+_LIBRARIES = ("numpy", "scipy", "numba", "cvxpy", "pandas", "matplotlib")
+
+
+def _paths(path: str | Path) -> tuple[Path, Path]:
+    stem = str(path).removesuffix(_RECORD).removesuffix(_TIMES)
+    return Path(stem + _RECORD), Path(stem + _TIMES)
+
+
+def save_results(times: pd.DataFrame, path: str | Path) -> None:
+    """Store a table from `simulate` or `sweep` as `path`.json and `path`.times.csv.gz, replacing them."""
+    swept_fields(times)
+    write_results(path, times, times.attrs.get("parameters"))
+
+
+def write_results(path: str | Path, times: pd.DataFrame | None, parameters: Mapping[str, Any] | None) -> None:
+    """Store a record, with the times behind it if there are any."""
+    record_path, times_path = _paths(path)
+    versions = {"cclib": __version__, "python": platform.python_version()} | {
+        n: version(n) for n in _LIBRARIES
+    }
+    record: dict[str, Any] = {"format_version": FORMAT_VERSION, "parameters": parameters, "points": []}
+    record |= {"versions": versions, "code_sha256": code_digest(), "times": None}
+    with replacing(record_path) as record_draft:
+        if times is None:
+            record_draft.write_text(json.dumps(record, indent=1, default=str) + "\n", encoding="utf-8")
+            return
+        record["points"] = times.attrs.get("points", [])
+        record |= {key: times.attrs[key] for key in ("versions", "code_sha256") if key in times.attrs}
+        with replacing(times_path) as draft:
+            with draft.open("wb") as output:
+                packing = {"method": "gzip", "compresslevel": 1, "mtime": 0, "filename": ""}
+                times.to_csv(output, index=False, compression=packing)
+            columns = {
+                name: str(kind) if kind.kind in "fiub" else "str" for name, kind in times.dtypes.items()
+            }
+            record["times"] = {"columns": columns, "sha256": hashlib.sha256(draft.read_bytes()).hexdigest()}
+            record_draft.write_text(json.dumps(record, indent=1, default=str) + "\n", encoding="utf-8")
+
+
+def load_results(path: str | Path) -> pd.DataFrame:
+    """The table that was stored at `path`, as in "results/fig3_cdf". Its `attrs` hold the record."""
+    record_path, times_path = _paths(path)
+    with text.naming(record_path):
+        source = text.decode(text.read_bytes(record_path))
+        try:
+            record = json.loads(source)
+            if record["format_version"] > FORMAT_VERSION:
+                raise InputError(
+                    f"format version {record['format_version']} is newer than this release reads "
+                    f"({FORMAT_VERSION}); upgrade lapda-workbench"
+                )
+            if record["times"] is None:
+                raise InputError("this figure has no per-drop times; its numbers are in the .csv beside it")
+            columns, digest = record["times"]["columns"], record["times"]["sha256"]
+        except (json.JSONDecodeError, KeyError, TypeError):
+            raise InputError("this is not a record of stored results, or it is damaged") from None
+    with text.naming(times_path):
+        content = text.read_bytes(times_path, limit=2**62)
+        if hashlib.sha256(content).hexdigest() != digest:
+            raise InputError(f"the file is damaged, or comes from another run than {record_path.name}")
+    gaps = {name: [""] for name, kind in columns.items() if kind.startswith("float")}
+    times = pd.read_csv(
+        io.BytesIO(content),
+        compression="gzip",
+        dtype=columns,
+        keep_default_na=False,
+        na_values=gaps,
+        float_precision="round_trip",
+    )
+    times.attrs = {key: value for key, value in record.items() if key != "times"}
+    return times
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Write a table as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    inert = table.map(
+        lambda cell: f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell
+    )
+    # Positions can be map coordinates, which need more digits than a time's accuracy of 1e-6 deserves.
+    precise = {name: inert[name].map("{:.12g}".format) for name in ("x_m", "y_m") if name in inert}
+    with replacing(path) as draft:
+        inert.assign(**precise).to_csv(draft, index=False, float_format="%.6g", compression=None)

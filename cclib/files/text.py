@@ -1,0 +1,117 @@
+"""Opening a user's file, and reading text and numbers however they were saved."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from cclib.errors import InputError
+
+MAX_DATA_BYTES = 1_000_000_000
+
+WHITESPACE = " "  # as a separator, it stands for any run of spaces and tabs
+
+_BOMS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_LOOKALIKES = {
+    "\r\n": "\n",
+    "\r": "\n",
+    "\ufeff": "",
+    "\u200b": "",
+    "\x1a": "",
+    "\xa0": " ",
+    "\u202f": " ",
+    "\u2212": "-",
+    "\u2013": "-",
+}
+NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[eE][+-]?\d{1,3})?")
+# "1,250" is a thousand and more to some people, and one and a quarter to others.
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+@contextmanager
+def naming(path: str | Path) -> Iterator[None]:
+    """Put the file's name in front of any `InputError` from the block."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{path}: {error}",)
+        raise
+
+
+def read_bytes(path: str | Path, limit: int = MAX_DATA_BYTES) -> bytes:
+    """A file's content, if it is within `limit` bytes."""
+    try:
+        file = Path(path).expanduser()
+        if (size := file.stat().st_size) > limit:
+            raise InputError(f"the file has {size:,} bytes, and the limit is {limit:,}")
+        if not file.is_file():
+            raise InputError("this is not a file")
+        return file.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read the file ({error.strerror})") from None
+    except TypeError:
+        raise InputError("this is not a file's path") from None
+
+
+def decode(content: bytes) -> str:
+    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends, spaces and minus signs."""
+    encoding = next((name for mark, name in _BOMS if content.startswith(mark)), "utf-8")
+    head = content[:400]
+    if encoding == "utf-8" and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise InputError(
+                f"the file starts as {encoding.upper()} text, but is damaged or cut short"
+            ) from None
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError("the file is neither text nor a known binary format")
+    for odd, plain in _LOOKALIKES.items():
+        text = text.replace(odd, plain)
+    return text
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of one line, without their quotes and padding."""
+    if '"' not in line:
+        return line.split() if separator == WHITESPACE else [cell.strip() for cell in line.split(separator)]
+    if separator == WHITESPACE:
+        line = line.strip().replace("\t", " ")
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+    except csv.Error as error:
+        raise InputError(f"a line cannot be split into cells ({error})") from None
+
+
+def is_comment(line: str) -> bool:
+    """Whether a line is a comment. Spreadsheet errors such as #N/A are not."""
+    return line.lstrip().startswith(("#", "%", "//")) and not re.match(r"\s*#[A-Z/0]+[!?A]", line)
+
+
+def lines_and_separator(text: str) -> tuple[list[str], str]:
+    """The lines of delimited text, and what parts their cells."""
+    lines = text.split("\n")
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):  # Excel's hint
+        return ["", *lines[1:]], declared[1]
+    sample = [line for line in lines[:2000] if line.strip() and not is_comment(line)][:200]
+    sample = sample[len(sample) // 2 :]  # clear of titles
+    for separator in "\t;|":
+        if 2 * sum(sum(map(bool, split(line, separator))) > 1 for line in sample) > len(sample):
+            return lines, separator
+    return lines, max([",", ";", "\t", WHITESPACE], key=lambda separator: _fit(sample, separator))
+
+
+def _fit(lines: Sequence[str], separator: str) -> int:
+    """How many numbers and stars a separator finds in the lines that it divides."""
+    rows = [row for row in (split(line, separator) for line in lines) if len(row) > 1]
+    return sum(cell == "*" or bool(NUMBER.fullmatch(cell)) for row in rows for cell in row)
