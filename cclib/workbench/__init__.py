@@ -1,0 +1,1 @@
+"""Plots, the explorer, the notebook runner and the command line."""

@@ -1,0 +1,103 @@
+"""Pictures and tables of arrays, file mappings and constructions."""
+
+from collections.abc import Iterable, Mapping
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from cclib import checks
+from cclib.errors import InputError
+from cclib.placement import constructions
+from cclib.placement.array_text import label_colour
+from cclib.placement.mlpda import MLPDA
+from cclib.workbench import style
+from cclib.workbench.plots import legend_above
+
+_MOST_LABELLED = 40  # rows or columns; beyond it the numbers would not be legible
+_LINES = {"shared-cache": ("#0173b2", "o"), "multi-server": ("#d55e00", "s"), "cyclic": ("#029e73", "^")}
+
+
+def plot_arrays(matrices: Mapping[str, MLPDA | ArrayLike]) -> Figure:
+    """Arrays, or matrices such as G_k and P_k, side by side under their titles, coloured by entry."""
+    entries = {
+        title: matrix.entries if isinstance(matrix, MLPDA) else checks.finite_array(title, matrix).astype(int)
+        for title, matrix in matrices.items()
+    }
+    if not entries or any(matrix.ndim != 2 or matrix.size == 0 for matrix in entries.values()):
+        raise InputError("matrices must map titles to arrays or to matrices with at least one entry")
+    widths = [matrix.shape[1] + 1.5 for matrix in entries.values()]
+    tallest = max(len(matrix) for matrix in entries.values())
+    side = min(0.2, style.PAGE_IN / (sum(widths) + 1), 8 / tallest)
+    with plt.rc_context(style.RC):
+        size = (max(side * (sum(widths) + 1), 2), side * tallest + 0.55)
+        figure, axes = plt.subplots(1, len(entries), figsize=size, width_ratios=widths, squeeze=False)
+        for ax, (title, matrix) in zip(axes[0], entries.items(), strict=True):
+            labels, which = np.unique(matrix, return_inverse=True)
+            colours = np.array([to_rgb(label_colour(label)) for label in labels.tolist()])
+            rows, columns = matrix.shape
+            ax.imshow(colours[which.reshape(rows, columns)], extent=(0.5, columns + 0.5, rows + 0.5, 0.5))
+            ax.set(title=style.literal(title), anchor="N")
+            ax.tick_params(length=0, labelsize=6)
+            ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
+            ax.yaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
+            blank = "\u2217" if isinstance(matrices[title], MLPDA) else ""
+            if max(rows, columns) <= _MOST_LABELLED:
+                for (row, column), entry in np.ndenumerate(matrix):
+                    ax.text(
+                        column + 1, row + 1, str(entry or blank), ha="center", va="center", size=36 * side
+                    )
+    return figure
+
+
+def compare_constructions(users: Iterable[int], antennas: int, cache_fraction: float) -> pd.DataFrame:
+    """Subpacketization and DoF of the three constructions at each K, by formula, so nothing is built.
+
+    Each takes the largest whole gain that `cache_fraction` affords, and has no row where it does not exist.
+    The columns are construction, users, gain, subpacketization and dof.
+    """
+    antennas = checks.count("antennas", antennas, high=checks.MAX_ANTENNAS)
+    cache_fraction = checks.number("cache_fraction", cache_fraction, 0, 1) + 1e-9
+    rows: list[tuple[str, int, float, int, float]] = []
+    for count in (checks.count("users", count, high=checks.MAX_USERS) for count in users):
+        profiles = -(-count // antennas)
+        level, gain = min(int(profiles * cache_fraction), profiles - 1), int(count * cache_fraction)
+        subfiles = constructions.shared_cache_subfiles(count, antennas, level)
+        rows.append(
+            ("shared-cache", count, level * count / profiles, subfiles, (level + 1) * count / profiles)
+        )
+        if gain + antennas <= count:
+            subfiles = constructions.multi_server_subfiles(count, antennas, gain)
+            rows.append(("multi-server", count, gain, subfiles, gain + antennas))
+        if (gain := min(gain, antennas)) + antennas <= count:
+            rows.append(
+                ("cyclic", count, gain, constructions.cyclic_subfiles(count, antennas, gain), gain + antennas)
+            )
+    return pd.DataFrame(rows, columns=["construction", "users", "gain", "subpacketization", "dof"])
+
+
+def plot_constructions(table: pd.DataFrame) -> Figure:
+    """The table from `compare_constructions`, against K."""
+    with plt.rc_context(style.RC):
+        figure, (top, bottom) = plt.subplots(2, 1, figsize=(style.COLUMN_IN, 3.8), sharex=True)
+        lines = []
+        for name, rows in table.groupby("construction", sort=False):
+            colour, marker = _LINES[name]
+            look = {"color": colour, "marker": marker} | (
+                {"ls": "--", "mfc": "none", "ms": 6} if marker == "s" else {}
+            )
+            subfiles = [float(min(count, 10**200)) for count in rows["subpacketization"]]
+            lines += top.semilogy(rows["users"], subfiles, label=name.capitalize(), **look)
+            bottom.plot(rows["users"], rows["dof"], **look)
+        top.set_ylabel("Subfiles per file, F")
+        bottom.set(
+            xlabel=style.FIELD_LABELS["users"], ylabel="DoF (users at once)", xticks=table["users"].unique()
+        )
+        for ax in (top, bottom):
+            ax.grid(color="#e6e6e6", linewidth=0.5)
+        legend_above(top, lines, 3)
+    return figure

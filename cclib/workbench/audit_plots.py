@@ -1,0 +1,55 @@
+"""The plots of the audit and of the solvers."""
+
+import textwrap
+from collections.abc import Mapping
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cclib.beamforming.transmission import Beams
+from cclib.study.claims import FAILS, HOLDS, UNDECIDED
+from cclib.workbench import style
+from cclib.workbench.plots import figure_of, legend_above, styled_axes
+
+_VERDICTS = {HOLDS: ("#0173b2", "o"), FAILS: ("#d55e00", "X"), UNDECIDED: ("#777777", "s")}
+
+
+def plot_claims(claims: pd.DataFrame) -> Figure:
+    """The table from `audit`: each ratio with its interval, beside the limit that it must stay under."""
+    with plt.rc_context(style.RC):
+        figure, ax = plt.subplots(figsize=(style.PAGE_IN, 0.27 * len(claims) + 0.8))
+        row = np.arange(len(claims))
+        handles = ax.plot(claims["limit"], row, "|", color="black", markersize=10, label="Limit")
+        for verdict, (colour, marker) in _VERDICTS.items():
+            here = (claims["verdict"] == verdict).to_numpy()
+            ax.hlines(row[here], claims["low"][here], claims["high"][here], colors=colour)
+            label = f"{verdict.capitalize()} ({here.sum()})"
+            handles += ax.plot(
+                claims["ratio"][here], row[here], marker, color=colour, markersize=4.5, label=label
+            )
+        labels = [
+            style.literal(textwrap.fill(f"{statement} (Fig. {number})", 70))
+            for statement, number in zip(claims["statement"], claims["figure"], strict=True)
+        ]
+        ax.set_yticks(row, labels, size=7)
+        ax.set(ylim=(len(claims) - 0.5, -0.5), xlabel="Ratio, with its 95% interval")
+        ax.grid(color="#e6e6e6", linewidth=0.5)
+        figure.legend(handles=handles, loc="outside upper right", ncols=4)
+    return figure
+
+
+def plot_convergence(solutions: Mapping[str, Beams]) -> Figure:
+    """The gap between each solver's upper and lower bound on the time, step by step."""
+    with styled_axes(None, 2.6) as ax:
+        lines = []
+        for i, (name, beams) in enumerate(solutions.items()):
+            gap = np.maximum(beams.brackets[:, 1] / beams.brackets[:, 0] - 1, 1e-16)
+            look = {"color": ["#0173b2", "#d55e00", "#029e73"][i % 3], "marker": "os^"[i % 3]}
+            lines += ax.semilogy(np.arange(len(gap)), gap, label=style.literal(name), **look)  # type: ignore[arg-type]
+        ax.set(xlabel="Step", ylabel="Upper bound / lower bound − 1")
+        ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        ax.grid(color="#e6e6e6", linewidth=0.5)
+        legend_above(ax, lines)
+    return figure_of(ax)

@@ -1,0 +1,140 @@
+"""The `cclib` command. Each subcommand imports what it needs, so that --help answers at once."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import nullcontext
+from pathlib import Path
+
+from cclib.errors import ArrayError, ConvergenceError, InputError, NotebookError
+from cclib.version import __version__
+
+
+def _figures(arguments: argparse.Namespace) -> int:
+    from cclib.workbench.runner import make_figures
+
+    if arguments.params and not arguments.names:
+        raise InputError(
+            "--params needs the figures to use it for, as in: cclib figures fig3_cdf --params FILE"
+        )
+    make_figures(arguments.names, arguments.params, arguments.results, arguments.scheduler)
+    return 0
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    from cclib.workbench.workspace import lay_out
+
+    print(
+        f"Wrote {lay_out(arguments.folder)} notebooks and parameter files to {arguments.folder}. In that folder:"
+    )
+    print("  cclib figures                           makes every figure")
+    print("  jupyter lab notebooks/explorer.ipynb    opens the sliders")
+    return 0
+
+
+def _simulate(arguments: argparse.Namespace) -> int:
+    from cclib.files.parameters import STUDY_KEYS, read_parameters
+    from cclib.files.results import write_results, write_table
+    from cclib.study.planning import describe
+    from cclib.study.simulation import sweep
+    from cclib.study.summary import checked_percentiles, summarize
+    from cclib.study.tuning import TUNED_NAMES
+    from cclib.workbench import workspace
+    from cclib.workbench.cluster import connect
+    from cclib.workbench.printing import note_estimates, show
+
+    parameters = read_parameters(arguments.params, STUDY_KEYS)
+    percentiles = checked_percentiles(arguments.percentile or 95)
+    schemes, fields = parameters.values.get("schemes"), parameters.sweeps
+    for output in filter(None, (arguments.csv, arguments.save)):  # found out now, not after the run
+        if output.is_dir() or output.resolve() == arguments.params.resolve():
+            raise InputError(f"cannot write to {output}: it is a folder, or the parameter file")
+        output.parent.mkdir(parents=True, exist_ok=True)
+    chunks = arguments.checkpoint or workspace.CHUNKS / arguments.params.stem
+    with connect(arguments.scheduler) if arguments.scheduler else nullcontext() as client:
+        times = sweep(
+            parameters.scenario, schemes, arguments.workers, checkpoint=chunks, client=client, **fields
+        )
+    summary = summarize(times, percentiles)
+    show(summary)
+    note_estimates(times)
+    if not fields and set(schemes or ()) & set(TUNED_NAMES):
+        print()
+        show(describe(parameters.scenario, schemes))
+    if arguments.csv:
+        write_table(summary, arguments.csv)
+    if arguments.save:
+        write_results(arguments.save, times, parameters.values)
+    if not arguments.checkpoint:
+        workspace.discard_chunks(chunks)
+    return 0
+
+
+def _check_array(arguments: argparse.Namespace) -> int:
+    from cclib.files.arrays import read_array
+
+    try:
+        print(
+            f"valid: {read_array(arguments.file, arguments.antennas, zero=arguments.zero, key=arguments.key)}"
+        )
+    except ArrayError as error:
+        print(f"invalid: {error}")
+        return 1
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="cclib", description="Location-aware multi-antenna coded caching.")
+    parser.add_argument("--version", action="version", version=f"lapda-workbench {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    figures = commands.add_parser("figures", help="make every figure, or the named ones")
+    figures.add_argument("names", nargs="*", metavar="NAME", help="a notebook, such as fig3_cdf")
+    figures.add_argument("--params", type=Path, metavar="FILE", help="in place of params/NAME.yaml")
+    figures.add_argument("--results", type=Path, default="results", metavar="DIR", help="default: results")
+    figures.set_defaults(run=_figures)
+
+    init = commands.add_parser("init", help="lay out an editable workbench")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    init.set_defaults(run=_init)
+
+    simulate = commands.add_parser("simulate", help="print the summary table for a parameter file")
+    simulate.add_argument("params", type=Path, metavar="PARAMS.yaml")
+    simulate.add_argument("--csv", type=Path, metavar="FILE", help="write the summary table")
+    simulate.add_argument(
+        "--save", type=Path, metavar="STEM", help="store every drop's time, for load_results"
+    )
+    simulate.add_argument(
+        "--percentile", type=float, action="append", metavar="P", help="default: 95; repeatable"
+    )
+    simulate.add_argument("--workers", type=int, metavar="N", help="threads; default: one for each core")
+    simulate.add_argument(
+        "--checkpoint", type=Path, metavar="DIR", help="keep finished chunks here, even after the run"
+    )
+    simulate.set_defaults(run=_simulate)
+    for command in (figures, simulate):
+        command.add_argument("--scheduler", metavar="ADDRESS", help="run the drops on this Dask cluster")
+
+    check = commands.add_parser("check-array", help="check C1-C4; exit with 1 if the array is invalid")
+    check.add_argument("file", type=Path, metavar="FILE")
+    check.add_argument("--antennas", type=int, required=True, metavar="L")
+    check.add_argument("--zero", choices=["star", "label"], help="what 0 means, where it could be either")
+    check.add_argument("--key", metavar="NAME", help="the variable or sheet, if the file has several")
+    check.set_defaults(run=_check_array)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a subcommand. The exit status is 2 for bad input, and 1 for an invalid array or a failed run."""
+    arguments = _parser().parse_args(argv)
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+        try:
+            return arguments.run(arguments)
+        except (InputError, ConvergenceError, NotebookError, OSError) as error:
+            print(f"error: {' '.join(str(error).splitlines())}", file=sys.stderr)
+            return 2 if isinstance(error, InputError) else 1
+        except KeyboardInterrupt:
+            print("\ninterrupted: the same command carries on from the finished chunks", file=sys.stderr)
+            return 130

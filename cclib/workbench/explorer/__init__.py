@@ -1,0 +1,1 @@
+"""The explorer: sliders over live simulations."""

@@ -1,0 +1,74 @@
+"""Plots of a venue: its rates, its memory allocation, and its users."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+
+from cclib.checks import FloatArray
+from cclib.radio.radio_map import RadioMap, cell_indices
+from cclib.study.planning import allocation_table
+from cclib.study.scenario import Scenario
+from cclib.study.scheme import Scheme
+from cclib.workbench import style
+
+RATE_COLOURS, MEMORY_COLOURS = "viridis", "rocket_r"
+_MOST_PIXELS = 2_000  # along a side; a wider venue is drawn with several cells to a pixel
+
+
+def raster(venue: RadioMap, values: FloatArray) -> tuple[FloatArray, tuple[float, float, float, float]]:
+    """One value for each cell as an image, with NaN outside the venue, and its extent in metres."""
+    index = cell_indices(venue.positions, venue.cell_size)
+    corner = index.min(axis=0)
+    merged = np.ceil((index.max(axis=0) - corner + 1).max() / _MOST_PIXELS)
+    column, row = ((index - corner) // merged).astype(int).T
+    image = np.full((row.max() + 1, column.max() + 1), np.nan)
+    image[row, column] = values
+    (left, bottom), side = corner * venue.cell_size, merged * venue.cell_size
+    return image, (left, left + image.shape[1] * side, bottom, bottom + image.shape[0] * side)
+
+
+def draw_cells(ax: Axes, venue: RadioMap, values: FloatArray, **options: Any) -> ScalarMappable:
+    """Colour each cell by its value."""
+    image, extent = raster(venue, values)
+    return ax.imshow(image, extent=extent, origin="lower", interpolation="nearest", **options)
+
+
+def plot_venue(
+    scenario: Scenario, scheme: str | Scheme = "multi_user_coded", drop: int | None = None
+) -> Figure:
+    """The expected rate and the allocated memory of every cell, across two columns.
+
+    With `drop`, it shows that drop's room and users, and a third panel with what each user has cached.
+    """
+    users = None if drop is None else scenario.drop(drop)
+    room = users.room if users else 0
+    venue, table = scenario.venue(room), allocation_table(scenario, scheme, room)
+    rates, cached = table["rate"].to_numpy(), table.iloc[:, -1].to_numpy()
+    with plt.rc_context(style.RC):
+        figure, axes = plt.subplots(1, 3 if users else 2, figsize=(style.PAGE_IN, 2.75 if users else 3.0))
+        for ax, values, label, options in [
+            (axes[0], rates, "Expected rate r(s) (bit/s/Hz)", {"cmap": RATE_COLOURS}),
+            (axes[1], cached, "Cached fraction m(s)", {"cmap": MEMORY_COLOURS, "vmin": 0, "vmax": 1}),
+        ]:
+            figure.colorbar(
+                draw_cells(ax, venue, values, **options), ax=ax, label=label, location="top", shrink=0.9
+            )
+            ax.set(xlabel="x (m)", ylabel="y (m)")
+            if users:
+                ax.scatter(
+                    *venue.positions[users.locations].T, s=12, c="white", edgecolors="black", linewidths=0.6
+                )
+        if users:
+            held = cached[users.locations[np.argsort(rates[users.locations])]]
+            rank = np.arange(len(held)) + 1
+            axes[2].bar(rank, held, color="#333333", label="Cached")
+            axes[2].bar(rank, 1 - held, bottom=held, color="#d5d5d5", label="To deliver")
+            axes[2].set(
+                xlabel="Users, from lowest rate to highest", ylabel="Share of the requested file", ylim=(0, 1)
+            )
+            axes[2].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    return figure

@@ -1,0 +1,53 @@
+"""Where notebooks and parameter files are: in the working folder, or else in the package."""
+
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from cclib import checks
+from cclib.errors import InputError
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries them inside the package. In a clone they lie beside it.
+BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+
+CHUNKS = Path(".cclib-chunks")
+
+
+def _files(folder: str, pattern: str) -> dict[str, Path]:
+    return {path.stem: path for root in (BUNDLED, Path()) for path in sorted((root / folder).glob(pattern))}
+
+
+def notebooks() -> dict[str, Path]:
+    """Every notebook by name."""
+    return _files("notebooks", "*.ipynb")
+
+
+def figures(names: list[str]) -> dict[str, tuple[Path, Path]]:
+    """The notebook and the parameter file of each named figure, or of all. "fig3" is short for fig3_cdf."""
+    sources, parameters = notebooks(), _files("params", "*.yaml")
+    known = sorted(sources.keys() & parameters.keys(), key=lambda name: (not name.startswith("fig"), name))
+    short = {name.split("_")[0]: name for name in known if name.startswith("fig")}
+    chosen = [checks.choice("the figure's name", short.get(name, name), known) for name in names] or known
+    return {name: (sources[name], parameters[name]) for name in chosen}
+
+
+def lay_out(target: Path) -> int:
+    """Copy the notebooks and parameter files into `target`, and return how many. Nothing is overwritten."""
+    sources = [*BUNDLED.glob("notebooks/*.ipynb"), *BUNDLED.glob("params/*.yaml")]
+    copies = {source: target / source.relative_to(BUNDLED) for source in sorted(sources)}
+    for copy in copies.values():
+        if copy.exists():
+            raise InputError(f"{copy} exists already, so nothing was written; choose another folder")
+    for source, copy in copies.items():
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, copy)
+    (target / "results").mkdir(exist_ok=True)
+    return len(copies)
+
+
+def discard_chunks(folder: Path) -> None:
+    """Remove a finished run's chunks, and the folder above them if no other run has any there."""
+    shutil.rmtree(folder, ignore_errors=True)
+    with suppress(OSError):
+        folder.parent.rmdir()
