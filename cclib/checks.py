@@ -4,7 +4,7 @@ import difflib
 import math
 import numbers
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -52,7 +52,11 @@ def choice(name: str, value: object, known: Iterable[str]) -> str:
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a finite float from `low` to `high`."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e300:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not -1e300 < cast(float, value) < 1e300
+    ):
         raise InputError(f"{name} must be a finite number, got {shown(value)}")
     if not low <= float(value) <= high:
         rule = f"at least {low:g}" if high == math.inf else f"between {low:g} and {high:g}"
@@ -86,7 +90,7 @@ def finite_array(name: str, values: ArrayLike, dtype: type = float) -> NDArray[A
         raw = np.asarray(values)
         if raw.dtype.kind in "US" or (raw.dtype.kind == "c" and dtype is not complex):
             raise TypeError
-        array = np.array(raw, dtype=dtype, order="C")
+        array: NDArray[Any] = np.array(raw, dtype=dtype, order="C")
     except (TypeError, ValueError):
         kind = "" if dtype is complex else "real "
         raise InputError(

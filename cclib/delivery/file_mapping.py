@@ -85,10 +85,12 @@ def solve_mapping(common: MLPDA, own: MLPDA, user: int) -> csr_array:
         stuck = np.sort(breadth_first_order(network - flow > 0, source, return_predecessors=False))
         starved = slots[stuck[stuck < slots.size]] + 1
         usable = subfiles[stuck[(stuck >= slots.size) & (stuck < source)] - slots.size] + 1
-        supply = f"only subfiles {listed(usable)}, with {pieces * usable.size} fragments, are"
+        supply = "no subfile that it lacks is"
+        if usable.size:
+            supply = f"only subfiles {listed(usable)}, with {pieces * usable.size} fragments, are"
         raise MappingError(
             f"no file mapping exists for {_who(user)}: temporary indices {listed(starved)} need "
-            f"{alpha * starved.size} fragments, but {supply if usable.size else 'no subfile that it lacks is'} "
+            f"{alpha * starved.size} fragments, but {supply} "
             f"cached by the users who must cancel them (indices count from 1)"
         )
     mapping = csr_array((used.data, (slots[used.row], subfiles[used.col])), shape=shape)
@@ -117,7 +119,8 @@ def check_mapping(mapping: IntArray, common: MLPDA, own: MLPDA, user: int, alpha
     ]:
         for i in np.flatnonzero(applies & (sums != wanted))[:1]:
             raise MappingError(
-                f"{name} of Definition 3 fails for {_who(user)}: {line} {i + 1} sums to {sums[i]}, not {wanted}"
+                f"{name} of Definition 3 fails for {_who(user)}: "
+                f"{line} {i + 1} sums to {sums[i]}, not {wanted}"
             )
     for slot, cancellers in zip(missing(common, user), _cancellers(common, user), strict=True):
         for subfile in np.flatnonzero(mapping[slot]):

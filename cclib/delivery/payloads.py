@@ -148,7 +148,8 @@ def cancellable(transmission: Transmission, receiver: int, cache: Store) -> Iter
                 subfile = error.args[0]
                 raise DecodingError(
                     f"user {transmission.users[receiver]} cannot cancel the stream of user "
-                    f"{transmission.users[i]}: its cache lacks subfile {subfile.row + 1} of cell {subfile.cell}"
+                    f"{transmission.users[i]}: its cache lacks subfile {subfile.row + 1} "
+                    f"of cell {subfile.cell}"
                 ) from None
 
 

@@ -144,7 +144,7 @@ class Plan(Delivery):
 
     @cached_property
     def interference_sets(self) -> list[dict[int, list[int]]]:
-        """For each transmission, I_k(n) of every user k served: the users at whom its stream is suppressed."""
+        """For each transmission, I_k(n) of every user k served: those at whom its stream is suppressed."""
         sets = []
         for users, rows in map(self.common.transmission, range(self.common.transmissions)):
             active = self._loads[users] > 0

@@ -123,9 +123,9 @@ def _without_headings(rows: Rows) -> Rows:
     margin = min(i for row in rows for i, cell in enumerate(row) if cell)
     rows = [row[margin:width] for row in rows]
     numbering = [[str(first + k) for k in range(width - margin - 1)] for first in (0, 1)]
-    if len(rows) > 1 and rows[0][1:] in numbering and not _is_entry(rows[0][0]) and rows[0][1:]:
-        if not rows[0][0] or any(row[0] and _is_entry(row[0]) for row in rows[1:]) or len(rows[0]) > 2:
-            return [row[1:] for row in rows[1:]]  # numbered users, beside a corner
+    corner, *top = rows[0]
+    if len(rows) > 1 and top and top in numbering and not _is_entry(corner):
+        return [row[1:] for row in rows[1:]]  # numbered users, beside a corner
     if not any(row and _is_entry(row[0]) for row in rows) and width - margin > 1:
         return [row[1:] for row in rows]
     return rows

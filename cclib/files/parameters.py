@@ -47,7 +47,7 @@ class Parameters:
 
 
 def read_scenario(path: str | Path) -> Scenario:
-    """The scenario in a parameter file. Its schemes, sweeps and notebook keys are checked, but not returned."""
+    """The scenario in a parameter file. Its other keys are checked, but not returned."""
     return read_parameters(path, STUDY_KEYS + NOTEBOOK_KEYS).scenario
 
 

@@ -21,22 +21,11 @@ _VALUE_WORDS = {
 }
 # A column with such a name tells apart samples that must not be averaged together.
 _GROUP_NAME = re.compile(
-    r"(floor|storey|building|tx|transmitter|ap|access ?point|b?ssid|mac|bs|pci|beacon)( ?(id|index|name|number|no))?"
+    r"(floor|storey|building|tx|transmitter|ap|access ?point|b?ssid|mac|bs|pci|beacon)"
+    r"( ?(id|index|name|number|no))?"
 )
-_BOOKKEEPING = {
-    "",
-    "unnamed",
-    "index",
-    "id",
-    "point",
-    "z",
-    "time",
-    "timestamp",
-    "date",
-    "sample",
-    "noise",
-    "tx",
-}
+_BOOKKEEPING = {"", "unnamed", "index", "id", "point", "sample", "time", "timestamp", "date"}
+_BOOKKEEPING |= {"z", "noise", "tx"}
 _STOREY_M = 2.0
 
 
@@ -79,9 +68,8 @@ def named(table: Table, wanted: set[str]) -> list[int]:
 
 def _only(table: Table, role: str, found: list[int], otherwise: list[int]) -> int:
     if len(found) != 1:
-        raise InputError(
-            f"cannot tell which column is {role}; set {role} to one of {candidates(table, found or otherwise or None)}"
-        )
+        offered = candidates(table, found or otherwise or None)
+        raise InputError(f"cannot tell which column is {role}; set {role} to one of {offered}")
     return found[0]
 
 

@@ -96,8 +96,8 @@ def _layout(table: Table) -> str:
         ):
             return "grid"
     raise InputError(
-        f"these {rows:,} rows and {table.width} columns could be a grid or a list of points; set x, y and value "
-        f"to columns from {survey_columns.candidates(table)}, or set layout to 'grid'"
+        f"these {rows:,} rows and {table.width} columns could be a grid or a list of points; set x, y and "
+        f"value to columns from {survey_columns.candidates(table)}, or set layout to 'grid'"
     )
 
 
@@ -205,11 +205,9 @@ def _parallel_columns(arrays: Variables, request: Request) -> Variables:
     for name, array in arrays.items():
         if array.ndim == 2 and array.shape[1] in (2, 3):
             beside = {other: a.ravel() for other, a in arrays.items() if a.squeeze().shape == array.shape[:1]}
-            if beside and (
-                len(arrays) == len(beside) + 1 or {"pos", "position", "positions"} & set(words(name))
-            ):
-                if not any(words(other) in (["x"], ["y"]) for other in beside):
-                    return dict(zip("xyz", array.T, strict=False)) | beside
+            fits = len(arrays) == len(beside) + 1 or {"pos", "position", "positions"} & set(words(name))
+            if beside and fits and not any(words(other) in (["x"], ["y"]) for other in beside):
+                return dict(zip("xyz", array.T, strict=False)) | beside
     for name, array in arrays.items():
         if name == request.x or (request.x is None and "x" in words(name)):
             beside = {

@@ -38,8 +38,8 @@ class Table:
 
     def is_numeric(self, column: int) -> bool:
         """Whether most of what the column holds, judged by its first rows, is numbers."""
-        cells = self.cells[column].dropna()
-        return len(cells) > 0 and np.mean([_is_number(str(cell)) for cell in cells.iloc[:_SAMPLE]]) > 0.5
+        cells = self.cells[column].dropna().iloc[:_SAMPLE]
+        return 2 * sum(_is_number(str(cell)) for cell in cells) > len(cells)
 
     def numbers(self, column: int) -> FloatArray:
         """A column as floats, with NaN for what is missing. Any other text is an error."""

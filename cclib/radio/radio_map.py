@@ -36,7 +36,8 @@ class RadioMap:
         snr_db = checks.finite_array("snr_db", self.snr_db)
         if snr_db.ndim != 1 or positions.shape != (snr_db.size, 2):
             raise InputError(
-                f"positions and snr_db must have shapes (S, 2) and (S,), got {positions.shape}, {snr_db.shape}"
+                f"positions and snr_db must have shapes (S, 2) and (S,), "
+                f"got {positions.shape}, {snr_db.shape}"
             )
         checks.count("the number of cells", snr_db.size, high=checks.MAX_CELLS)
         checks.number("a cell's SNR in dB", snr_db[np.abs(snr_db).argmax()], -SNR_LIMIT_DB, SNR_LIMIT_DB)

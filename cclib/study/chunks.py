@@ -76,7 +76,7 @@ class Job:
         channels = np.empty((len(drops), scenario.users, scenario.antennas), complex)
         cached = np.empty((len(self.schemes), len(drops), scenario.users))
         # All rooms of a radio map are alike, so one placement serves them.
-        changes = np.flatnonzero(np.diff(rooms)) + 1 if scenario.radio_map is None else []
+        changes = (np.flatnonzero(np.diff(rooms)) + 1).tolist() if scenario.radio_map is None else []
         for here in np.split(np.arange(len(drops)), changes):
             allocator = Allocator(scenario, room_snr(scenario, root, int(rooms[here[0]])))
             locations, channels[here] = draw_users(scenario, keys[here], allocator.snr)

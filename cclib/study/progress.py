@@ -72,7 +72,7 @@ def announce_cvxpy(jobs: Sequence[Job]) -> None:
     unit, length = ("hours", 3600) if total > 5400 else ("minutes", 60) if total > 90 else ("seconds", 1)
     print(
         f"solver: cvxpy has about {transmissions:,} transmissions to solve, which will take about "
-        f"{total / length:.1f} {unit} on this machine. The default, duality, gives the same times far sooner.",
+        f"{total / length:.1f} {unit} on this machine. The default, duality, is far quicker.",
         file=sys.stderr,
         flush=True,
     )

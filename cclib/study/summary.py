@@ -47,7 +47,7 @@ def _warn_if_few(drops: int, percentiles: list[float]) -> None:
     for percentile in percentiles:
         needed = math.ceil(round(100 * _LEAST_IN_THE_TAIL / min(percentile, 100 - percentile), 3))
         if drops < needed:
-            message = f"too few drops for percentile {percentile:g}: got {drops:,}, and it needs at least {needed:,}"
+            message = f"too few drops for percentile {percentile:g}: got {drops:,}, and it needs {needed:,}"
             warnings.warn(message, ResultWarning, stacklevel=3)
 
 

@@ -25,9 +25,8 @@ def _figures(arguments: argparse.Namespace) -> int:
 def _init(arguments: argparse.Namespace) -> int:
     from cclib.workbench.workspace import lay_out
 
-    print(
-        f"Wrote {lay_out(arguments.folder)} notebooks and parameter files to {arguments.folder}. In that folder:"
-    )
+    written = lay_out(arguments.folder)
+    print(f"Wrote {written} notebooks and parameter files to {arguments.folder}. In that folder:")
     print("  cclib figures                           makes every figure")
     print("  jupyter lab notebooks/explorer.ipynb    opens the sliders")
     return 0

@@ -50,13 +50,12 @@ def plot_venue(
     rates, cached = table["rate"].to_numpy(), table.iloc[:, -1].to_numpy()
     with plt.rc_context(style.RC):
         figure, axes = plt.subplots(1, 3 if users else 2, figsize=(style.PAGE_IN, 2.75 if users else 3.0))
-        for ax, values, label, options in [
-            (axes[0], rates, "Expected rate r(s) (bit/s/Hz)", {"cmap": RATE_COLOURS}),
-            (axes[1], cached, "Cached fraction m(s)", {"cmap": MEMORY_COLOURS, "vmin": 0, "vmax": 1}),
+        for ax, values, label, colours, top in [
+            (axes[0], rates, "Expected rate r(s) (bit/s/Hz)", RATE_COLOURS, None),
+            (axes[1], cached, "Cached fraction m(s)", MEMORY_COLOURS, 1),
         ]:
-            figure.colorbar(
-                draw_cells(ax, venue, values, **options), ax=ax, label=label, location="top", shrink=0.9
-            )
+            image = draw_cells(ax, venue, values, cmap=colours, vmin=0, vmax=top)
+            figure.colorbar(image, ax=ax, label=label, location="top", shrink=0.9)
             ax.set(xlabel="x (m)", ylabel="y (m)")
             if users:
                 ax.scatter(

@@ -18,6 +18,7 @@ from cclib.study.summary import summarize, swept_fields
 from cclib.workbench import style
 
 _CDF_POINTS = 2_000
+_MEAN: dict[str, Any] = {"linestyle": ":", "linewidth": 0.7, "markersize": 2.6, "mfc": "white", "mew": 0.5}
 
 
 @contextmanager
@@ -98,12 +99,11 @@ def plot_sweep(times: pd.DataFrame, ax: Axes | None = None, *, percentile: float
             axes.fill_between(
                 rows[field], rows[f"{tail}_low"], rows[f"{tail}_high"], fc=look.color, alpha=0.2, lw=0
             )
-            faint = {"linestyle": ":", "linewidth": 0.7, "markersize": 2.6, "mfc": "white", "mew": 0.5}
-            axes.plot(rows[field], rows["mean"], **(look.line | faint))
+            axes.plot(rows[field], rows["mean"], **(look.line | _MEAN))
             lines += axes.plot(rows[field], rows[tail], zorder=3, **look.line)
         keys = [
             Line2D([], [], color="#666666", marker="o", label=f"Percentile {percentile:g}, 95% band"),
-            Line2D([], [], color="#666666", marker="o", label="Mean", **cast(Any, faint)),
+            Line2D([], [], color="#666666", marker="o", label="Mean", **_MEAN),
         ]
         half = (len(lines) + 1) // 2
         axes.set_xlabel(style.FIELD_LABELS.get(field, style.literal(field)))

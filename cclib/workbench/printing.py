@@ -11,6 +11,4 @@ def show(table: pd.DataFrame) -> None:
 def note_estimates(times: pd.DataFrame) -> None:
     """Say how many of these times come from a sample of their transmissions."""
     if estimated := int(times["estimated"].sum()):
-        print(
-            f"{estimated:,} of {len(times):,} times are estimates, each with a standard error of at most 0.5 %."
-        )
+        print(f"{estimated:,} of {len(times):,} times are estimates, to a standard error of 0.5 %.")

@@ -12,7 +12,7 @@ from cclib.workbench import notebook_run, runner
 
 
 def refresh(path: Path) -> None:
-    """Run a notebook with its own defaults. Pictures and widgets are not kept: nbval does not compare them."""
+    """Run a notebook with its own defaults. Pictures and widgets are dropped: nbval ignores them."""
     notebook = nbformat.read(path, as_version=4)
     for cell, done in zip(notebook.cells, runner.execute(path, {}).cells, strict=True):
         if cell.cell_type == "code":

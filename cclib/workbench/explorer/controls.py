@@ -25,7 +25,8 @@ WIDTH_PX = 270
 
 CSS = """<style>
 .cclib-explorer .widget-slider .widget-readout {min-width: 38px; max-width: 38px; font-size: 12px}
-.cclib-explorer .widget-slider .widget-label, .cclib-explorer .widget-checkbox {font-size: 12px; text-align: left}
+.cclib-explorer .widget-slider .widget-label, .cclib-explorer .widget-checkbox {
+  font-size: 12px; text-align: left}
 .cclib-explorer .widget-button {font-size: 12px; padding: 0 4px}
 </style>"""
 

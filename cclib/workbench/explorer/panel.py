@@ -83,7 +83,7 @@ class Explorer:
 
     @property
     def times(self) -> pd.DataFrame:
-        """What `simulate` gives for that scenario and the schemes switched on. It waits for the run to end."""
+        """What `simulate` gives for that scenario and the schemes switched on. It waits for the run."""
         return self._finished().times.copy()
 
     def wait(self, timeout: float | None = None) -> None:

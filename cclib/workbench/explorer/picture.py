@@ -16,6 +16,7 @@ from cclib.workbench.plots import cdf_points
 
 WIDTH_PX, HEIGHT_PX = 640, 310
 _SHARPNESS = 1.5  # picture pixels to a screen pixel
+_PINNED: dict[str, Any] = {"alpha": 0.3, "linewidth": 3.5, "linestyle": "-"}
 
 
 class Scales(NamedTuple):
@@ -92,13 +93,11 @@ class Picture:
         for curve in self._curves:
             curve.remove()
         self._curves = []
-        for source, emphasis in [
-            (pinned, {"alpha": 0.3, "linewidth": 3.5, "linestyle": "-"}),
-            (snapshot, {}),
-        ]:
+        for source, emphasis in [(pinned, _PINNED), (snapshot, {})]:
             for name, rows in source.times.groupby("scheme", sort=False) if source else ():
                 x, y = cdf_points(rows["delivery_time"].to_numpy())
-                options = style.looks([name])[name].line | {"marker": "", "linewidth": 1.6} | emphasis
+                options: dict[str, Any] = style.looks([name])[name].line | {"marker": "", "linewidth": 1.6}
+                options.update(emphasis)
                 self._curves.append(self._cdf.add_line(Line2D(x, y, drawstyle="steps-post", **options)))
         if not snapshot.times["delivery_time"].any():
             words = (
@@ -133,9 +132,7 @@ class Picture:
         """For a saved view, which lacks the table that serves as the legend on screen."""
         lines = [curve for curve in self._curves if isinstance(curve, Line2D) and curve.get_alpha() is None]
         if pinned:
-            lines.append(
-                Line2D([], [], color="grey", alpha=0.3, linewidth=3.5, label=f"Pinned: {setting(pinned)}")
-            )
+            lines.append(Line2D([], [], color="grey", label=f"Pinned: {setting(pinned)}", **_PINNED))
         self._cdf.set_position((0.42, 0.27, 0.565, 0.655))
         self.figure.legend(handles=lines, loc="lower right", ncols=2, fontsize=6, frameon=False)
 

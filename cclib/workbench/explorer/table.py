@@ -49,7 +49,8 @@ def as_html(snapshot: Snapshot, pinned: Snapshot | None) -> str:
         line = f'<path d="M0 4h26" stroke="{look.color}" stroke-width="2.5" stroke-dasharray="{dashes}"/>'
         cells = [
             f'<svg width="30" height="8">{line}</svg>{html.escape(look.label)}',
-            f"<b>{_digits(row['p95'])}</b> <small>({_digits(row['p95_low'])}–{_digits(row['p95_high'])})</small>",
+            f"<b>{_digits(row['p95'])}</b> "
+            f"<small>({_digits(row['p95_low'])}–{_digits(row['p95_high'])})</small>",
             _digits(row["mean"]),
             _digits(row["gain"]) + "×" * (not math.isnan(row["gain"])),
             f"{row['dof']:.1f}",
@@ -61,4 +62,5 @@ def as_html(snapshot: Snapshot, pinned: Snapshot | None) -> str:
     head = "".join(
         f'<th style="width:{100 * width / total:.1f}%">{name}</th>' for name, width in columns.items()
     )
-    return f'<table class="cclib-table{" cclib-preview" * snapshot.preview}"><tr>{head}</tr>{"".join(rows)}</table>'
+    classes = "cclib-table cclib-preview" if snapshot.preview else "cclib-table"
+    return f'<table class="{classes}"><tr>{head}</tr>{"".join(rows)}</table>'
