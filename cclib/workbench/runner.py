@@ -56,7 +56,7 @@ def kernel_environment(variables: Mapping[str, str]) -> Iterator[None]:
     with tempfile.TemporaryDirectory() as folder:
         spec = Path(folder, "kernels", _KERNEL, "kernel.json")
         spec.parent.mkdir(parents=True)
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=50"]
         spec.write_text(json.dumps({"argv": command, "display_name": _KERNEL, "language": "python"}))
         os.environ.update(
             variables, JUPYTER_PATH=folder, MPLBACKEND="module://matplotlib_inline.backend_inline"

@@ -65,7 +65,7 @@ class Controls:
             if name == "streams" and not self._start.streams
             else getattr(self._start, name)
         )
-        kind, digits = (widgets.IntSlider, "d") if isinstance(step, int) else (widgets.FloatSlider, "~g")
+        kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
         unused = self._start.radio_map is not None and name in HALL_FIELDS
         slider = kind(
             value=value,
@@ -74,7 +74,7 @@ class Controls:
             step=step,
             description="" if in_front else label,
             readout=not unused,
-            readout_format=digits,
+            readout_format="d" if isinstance(step, int) else ".1f" if step >= 0.1 else ".2f",
             disabled=unused,
             style={"description_width": "92px"},
             layout={"width": "auto", "height": "26px" if in_front else "24px", "margin": "0 2px 2px"},
