@@ -49,7 +49,8 @@ def plot_venue(
     venue, table = scenario.venue(room), allocation_table(scenario, scheme, room)
     rates, cached = table["rate"].to_numpy(), table.iloc[:, -1].to_numpy()
     with plt.rc_context(style.RC):
-        figure, axes = plt.subplots(1, 3 if users else 2, figsize=(style.PAGE_IN, 2.75 if users else 3.0))
+        size = (style.PAGE_IN, 2.75 if users else 3.3)
+        figure, axes = plt.subplots(1, 3 if users else 2, figsize=size, layout="compressed")
         for ax, values, label, colours, top in [
             (axes[0], rates, "Expected rate r(s) (bit/s/Hz)", RATE_COLOURS, None),
             (axes[1], cached, "Cached fraction m(s)", MEMORY_COLOURS, 1),

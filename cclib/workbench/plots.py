@@ -107,7 +107,7 @@ def plot_sweep(times: pd.DataFrame, ax: Axes | None = None, *, percentile: float
         ]
         half = (len(lines) + 1) // 2
         axes.set_xlabel(style.FIELD_LABELS.get(field, style.literal(field)))
-        if summary[field].dtype.kind == "i" and summary[field].nunique() <= 10:
+        if summary[field].dtype.kind in "if" and not (summary[field] % 1).any() and len(rows) <= 10:
             axes.set_xticks(summary[field].unique())
         time_axis(axes, "y", summary[["mean", f"{tail}_low", f"{tail}_high"]].to_numpy())
         legend_above(axes, [*lines[:half], keys[0], *lines[half:], keys[1]])

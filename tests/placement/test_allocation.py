@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from support import EXAMPLE
+
+import cclib
+
+
+@pytest.mark.parametrize("solver", ["exact", "cvxpy"])
+def test_allocation_gives_table_1(solver):
+    cached = cclib.allocate_memory(EXAMPLE["rates"], 2.25, users=4, antennas=2, solver=solver)
+    assert cached == pytest.approx([0.25, 0.5, 0.75, 0.5, 0.25], abs=1e-7)
+
+
+@pytest.mark.parametrize("policy", ["multi_user", "single_user"])
+@pytest.mark.parametrize("seed", range(25))
+def test_sorting_reaches_the_optimum_of_the_linear_programme(seed, policy):
+    rng = np.random.default_rng(seed)
+    rates = rng.lognormal(sigma=rng.uniform(0.1, 2), size=rng.integers(1, 80))
+    memory, users, antennas = rng.uniform(0, rates.size), rng.integers(1, 80), rng.integers(1, 12)
+    exact, by_lp = (
+        cclib.allocate_memory(rates, memory, users=users, antennas=antennas, policy=policy, solver=solver)
+        for solver in ("exact", "cvxpy")
+    )
+    assert exact.sum() == pytest.approx(memory)
+    assert exact == pytest.approx(by_lp, abs=1e-6)
+
+
+@pytest.mark.parametrize("policy", ["multi_user", "single_user", "uniform"])
+@pytest.mark.parametrize("share", [0, 1])
+def test_an_empty_or_a_full_cache_leaves_no_choice(policy, share):
+    assert (
+        cclib.allocate_memory([1, 5], 2 * share, users=4, antennas=2, policy=policy).tolist() == [share] * 2
+    )
+
+
+@pytest.mark.parametrize(
+    "rates, memory, policy, message",
+    [
+        ([1, 2], 3, "uniform", "memory must be between 0 and 2"),
+        ([1, 0], 1, "multi_user", "rates must be above 0"),
+        ([1, np.nan], 1, "multi_user", "finite"),
+        ([1, 2], 1, "multiuser", "did you mean multi_user"),
+    ],
+)
+def test_bad_arguments_are_named(rates, memory, policy, message):
+    with pytest.raises(ValueError, match=message):
+        cclib.allocate_memory(rates, memory, users=4, antennas=2, policy=policy)
