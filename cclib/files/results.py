@@ -21,6 +21,9 @@ from cclib.version import __version__
 FORMAT_VERSION = 1
 _RECORD, _TIMES = ".json", ".times.csv.gz"
 _LIBRARIES = ("numpy", "scipy", "numba", "cvxpy", "pandas", "matplotlib")
+# Before 3.1, pandas reads the last bit of a float only on request. From 3.1 on, the request is deprecated.
+_OLD_PANDAS = [int(part) for part in pd.__version__.split(".")[:2]] < [3, 1]
+_EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
 
 
 def _paths(path: str | Path) -> tuple[Path, Path]:
@@ -87,7 +90,7 @@ def load_results(path: str | Path) -> pd.DataFrame:
         dtype=columns,
         keep_default_na=False,
         na_values=gaps,
-        float_precision="round_trip",
+        **_EXACT_FLOATS,
     )
     times.attrs = {key: value for key, value in record.items() if key != "times"}
     return times

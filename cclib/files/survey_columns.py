@@ -1,6 +1,7 @@
 """Choosing the rows and columns of a table of surveyed points."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cclib import checks
-from cclib.errors import InputError
+from cclib.errors import InputError, ResultWarning
 from cclib.files.tables import Table
 
 Column = str | int
@@ -27,6 +28,7 @@ _GROUP_NAME = re.compile(
 _BOOKKEEPING = {"", "unnamed", "index", "id", "point", "sample", "time", "timestamp", "date"}
 _BOOKKEEPING |= {"z", "noise", "tx"}
 _STOREY_M = 2.0
+_MOST_GROUPS = 64
 
 
 def words(name: str) -> list[str]:
@@ -139,6 +141,27 @@ def filtered(table: Table, where: Mapping[Column, Any]) -> Table:
             )
         table = replace(table, cells=table.cells[keep])
     return table
+
+
+def warn_if_mixed(table: Table, settled: list[int]) -> None:
+    """Without names, floors and transmitters show only as a few labels that each cover the same positions.
+
+    `settled` starts with the columns of x and y.
+    """
+    for i in range(table.width) if table.names is None else ():
+        values = table.cells[i].dropna().unique()
+        if i in settled or not 1 < len(values) <= _MOST_GROUPS:
+            continue
+        if values.dtype.kind == "f" and (values % 1).any():
+            continue
+        labels = table.cells.groupby(settled[:2])[i].nunique()
+        if labels.median() > max(1, len(values) / 2):
+            message = (
+                f"rows with different values in column {i} ({checks.listed(values)}) were averaged together; "
+                f"if those are floors or transmitters, choose with where={{{i}: ...}}, which also takes a list"
+            )
+            warnings.warn(message, ResultWarning, stacklevel=2)
+            return
 
 
 def refuse_mixed(table: Table, settled: list[int], scale: float) -> None:

@@ -70,10 +70,12 @@ def _from_table(table: Table, request: Request) -> Samples:
     columns = survey_columns.choose(table, request.quantity, request.x, request.y, request.value)
     filters = [survey_columns.find(table, column, "where") for column in request.where]
     survey_columns.refuse_mixed(table, columns + filters, request.scale)
+    survey_columns.warn_if_mixed(table, columns + filters)
     x, y, values = (table.numbers(column) for column in columns)
-    for row in np.flatnonzero(~(np.isfinite(x) & np.isfinite(y)))[:1]:
+    placed = np.isfinite(x) & np.isfinite(y)
+    for row in np.flatnonzero(~placed & np.isfinite([x, y, values]).any(axis=0))[:1]:
         raise InputError(f"line {table.cells.index[row]} has no position; complete it or remove it")
-    return Samples(x * request.scale, y * request.scale, values)
+    return Samples(x[placed] * request.scale, y[placed] * request.scale, values[placed])
 
 
 def _layout(table: Table) -> str:

@@ -100,7 +100,7 @@ def _first_data_line(lines: list[str], separator: str) -> tuple[int, int]:
     if not numeric:
         raise InputError("no rows of numbers were found")
     body = list(numeric.values())[len(numeric) // 2 :][:_SAMPLE]
-    width = Counter(map(len, body)).most_common(1)[0][0]
+    width = max(Counter(map(len, body)).items(), key=lambda item: item[::-1])[0]
     columns = [j for j in range(width) if any(j < len(row) and _is_number(row[j]) for row in body)]
     for i, row in sample.items():
         cells = [row[j] for j in columns if j < len(row) and row[j]]
@@ -119,6 +119,8 @@ def _header(above: list[str], separator: str, width: int) -> list[str] | None:
         row = text.split(line, separator)
         if separator == text.WHITESPACE and len(row) != width:
             row = re.split(r"\s{2,}", line.strip())
+        if len(row) < width and separator == "," and line.count(", ") == len(row) - 1:
+            continue  # the commas of a title
         if sum(map(bool, row)) >= max(2, width // 2) and (separator != text.WHITESPACE or len(row) == width):
             candidates.append(row)
     units = re.compile(r"[\[(]?(?:[cmk]?m|dbm?|s|-|)[\])]?", re.IGNORECASE)
@@ -128,8 +130,8 @@ def _header(above: list[str], separator: str, width: int) -> list[str] | None:
 def _parse(lines: list[str], separator: str) -> Table:
     start, width = _first_data_line(lines, separator)
     names = _header(lines[:start], separator, width)
-    while names is None and start > 0 and text.split(lines[start - 1], separator) == [""] * max(width, 2):
-        start -= 1  # a grid's first rows, in which nothing was surveyed
+    if not any(any(text.split(line, separator)) for line in lines[:start]):
+        start = 0  # with no title above them, empty rows are a grid's first, in which nothing was surveyed
 
     kept = []
     for i in range(start, len(lines)):
@@ -161,7 +163,6 @@ def _parse(lines: list[str], separator: str) -> Table:
             skip_blank_lines=False,
             keep_default_na=False,
             na_values=["", "NaN", "nan"],
-            float_precision="round_trip",
             low_memory=False,
         )
     except pd.errors.ParserError as error:
@@ -170,7 +171,7 @@ def _parse(lines: list[str], separator: str) -> Table:
         raise InputError("a quotation mark is not closed on its line")
     cells.index = np.array(kept) + 1
 
-    while width > len(names or [0]) and cells[width - 1].isna().all() and names:  # separators that end lines
+    while width > (len(names) if names else 3) and cells[width - 1].isna().all():  # closing separators
         width -= 1
     if names is not None:
         if len(names) < width or any(names[width:]):

@@ -17,16 +17,20 @@ from cclib.workbench import style
 
 RATE_COLOURS, MEMORY_COLOURS = "viridis", "rocket_r"
 _MOST_PIXELS = 2_000  # along a side; a wider venue is drawn with several cells to a pixel
+_PIXELS_A_CELL = 40  # at most; a sparser survey gets larger pixels, or its cells would be too small to see
 
 
 def raster(venue: RadioMap, values: FloatArray) -> tuple[FloatArray, tuple[float, float, float, float]]:
     """One value for each cell as an image, with NaN outside the venue, and its extent in metres."""
     index = cell_indices(venue.positions, venue.cell_size)
     corner = index.min(axis=0)
-    merged = np.ceil((index.max(axis=0) - corner + 1).max() / _MOST_PIXELS)
+    spans = index.max(axis=0) - corner + 1
+    merged = np.ceil(max(spans.max() / _MOST_PIXELS, np.sqrt(spans.prod() / len(venue) / _PIXELS_A_CELL)))
     column, row = ((index - corner) // merged).astype(int).T
-    image = np.full((row.max() + 1, column.max() + 1), np.nan)
-    image[row, column] = values
+    total, cells = np.zeros((2, row.max() + 1, column.max() + 1))
+    np.add.at(total, (row, column), values)
+    np.add.at(cells, (row, column), 1)
+    image = total / np.where(cells > 0, cells, np.nan)
     (left, bottom), side = corner * venue.cell_size, merged * venue.cell_size
     return image, (left, left + image.shape[1] * side, bottom, bottom + image.shape[0] * side)
 

@@ -1,0 +1,84 @@
+import pickle
+
+import numpy as np
+import openpyxl
+import pytest
+from saved_as import TABLES
+from scipy.io import savemat
+from support import example_arrays
+
+import cclib
+
+Q1, Q2 = example_arrays()[:2]
+
+
+def read(tmp_path, content, antennas=2, **options):
+    path = tmp_path / "array.txt"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return cclib.read_array(path, antennas, **options)
+
+
+@pytest.mark.parametrize("way", TABLES)
+def test_delimited_text_reads_the_same_however_it_was_saved(way, tmp_path):
+    assert read(tmp_path, TABLES[way](Q1.to_csv())) == Q1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        Q2.to_latex(),
+        r"$Q_2 = \begin{psmallmatrix} \ast&\star&2&1\\ 1&*&*&2\\ 2&1&\ast&\ast\\ \ast&2&1&\ast \end{psmallmatrix}$",
+        "\\begin{tabular}{|c|c|c|c|}\\hline $*$&$*$&2&1\\\\ % top\n1&*&*&\\textbf{2}\\\\2&1&*&*\\\\*&2&1&*\\end{tabular}",
+        "Q = [0 0 2 1; 1 0 0 2; ...\n 2 1 0 0; 0 2 1 0];  % stars are zeros",
+        "Q = {'*','*',2,1; 1,'*','*',2; 2,1,'*','*'; '*',2,1,'*'};",
+        "[[-1,-1,1,0],[0,-1,-1,1],[1,0,-1,-1],[-1,1,0,-1]]",
+        "* * 1 0\n0 * * 1\n1 0 * *\n* 1 0 *",
+        "* * 70 5\n5 * * 70\n70 5 * *\n* 70 5 *",
+        "subfile,u1,u2,u3,u4\nW1,*,*,2,1\nW2,1,*,*,2\nW3,2,1,*,*\nW4,*,2,1,*",
+        ",0,1,2,3\n0,*,*,2,1\n1,1,*,*,2\n2,2,1,*,*\n3,*,2,1,*",
+    ],
+)
+def test_pasted_and_relabelled_arrays_are_read(text, tmp_path):
+    assert read(tmp_path, text) == Q2
+
+
+def test_binary_formats_are_read(tmp_path):
+    np.save(tmp_path / "a.npy", Q1.entries)
+    savemat(tmp_path / "a.mat", {"Q": np.where(Q1.stars, np.nan, Q1.entries), "L": 2})
+    book = openpyxl.Workbook()
+    for row in [["My array"], [], *([n or "*" for n in row] for row in Q1.entries.tolist())]:
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    for name in ("a.npy", "a.mat", "a.xlsx"):
+        assert cclib.read_array(tmp_path / name, 2) == Q1
+
+
+def test_one_of_several_matrices_must_be_chosen(tmp_path):
+    savemat(tmp_path / "a.mat", {"Q1": Q1.entries, "Q2": Q2.entries})
+    with pytest.raises(ValueError, match="choose with key, from Q1, Q2"):
+        cclib.read_array(tmp_path / "a.mat", 2)
+    assert cclib.read_array(tmp_path / "a.mat", 2, key="Q2") == Q2
+
+
+def test_a_zero_that_reads_both_ways_is_not_guessed(tmp_path):
+    with pytest.raises(ValueError, match="0 could be a star or a label"):
+        read(tmp_path, "0,1\n1,0\n")
+    assert read(tmp_path, "0,1\n1,0\n", zero="star").entries.tolist() == [[0, 1], [1, 0]]
+    assert read(tmp_path, "0,1\n1,0\n", zero="label").entries.tolist() == [[1, 2], [2, 1]]
+
+
+@pytest.mark.parametrize(
+    "content, message",
+    [
+        ("", "no array was found"),
+        ("*,1\n1,*,2\n", "row 2 of the array has 3 entries"),
+        ("*,l,2\n1,*,3\n2,3,*\n", "row 1, column 2 of the array holds 'l'"),
+        ("*,1,2\n1,,3\n2,3,*\n", "row 2, column 2 of the array is empty"),
+        ("*,70\n70,*\n70,5\n", "C3 fails: integer 70"),
+        (pickle.dumps([[0, 1], [1, 0]]), "pickle"),
+        (b"\x93NUMPY\x01\x00v", "damaged"),
+    ],
+)
+def test_a_bad_file_gets_its_name_and_the_cause(content, message, tmp_path):
+    with pytest.raises(ValueError, match=rf"array\.txt: .*{message}"):
+        read(tmp_path, content)

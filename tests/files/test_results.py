@@ -1,0 +1,47 @@
+import json
+
+import pandas as pd
+import pytest
+from support import DATA
+
+import cclib
+from cclib.files.results import write_table
+
+
+@pytest.fixture
+def stored(tmp_path):
+    schemes = [cclib.Scheme(name) for name in ("NA", "007", '=1+1, "σ"')]
+    times = cclib.sweep(cclib.Scenario(drops=5), schemes, users=[2, 3], cache_fraction=[1 / 3])
+    cclib.save_results(times, tmp_path / "run.v2")
+    return times, tmp_path / "run.v2"
+
+
+def test_results_come_back_whole(stored):
+    times, path = stored
+    loaded = cclib.load_results(path)
+    pd.testing.assert_frame_equal(loaded, times, check_exact=True)
+    assert loaded.attrs["points"] == times.attrs["points"]
+    assert (loaded.attrs["format_version"], loaded.attrs["versions"]["cclib"]) == (1, cclib.__version__)
+
+
+def test_damaged_times_and_a_newer_format_are_refused(stored):
+    path = stored[1]
+    times, record = (path.with_name(path.name + end) for end in (".times.csv.gz", ".json"))
+    times.write_bytes(times.read_bytes()[:-20])
+    with pytest.raises(ValueError, match="damaged"):
+        cclib.load_results(path)
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"format_version": 99}))
+    with pytest.raises(ValueError, match="format version 99 is newer"):
+        cclib.load_results(path)
+
+
+def test_what_release_1_stored_still_opens_and_its_parameters_give_the_same_times():
+    loaded = cclib.load_results(DATA / "format_1" / "study")
+    fresh = cclib.sweep(cclib.read_scenario(DATA / "format_1" / "study.yaml"), antennas=[1, 2])
+    pd.testing.assert_frame_equal(loaded, fresh, rtol=1e-5)
+    assert loaded.attrs["points"][1]["scenario"]["antennas"] == 2
+
+
+def test_a_name_is_no_formula_in_a_spreadsheet(tmp_path):
+    write_table(pd.DataFrame({"scheme": ["=1+1"], "snr_db": [-3.5]}), tmp_path / "table.csv")
+    assert (tmp_path / "table.csv").read_text().split()[1] == "'=1+1,-3.5"

@@ -1,0 +1,23 @@
+"""Ways in which the same text ends up on disk."""
+
+ENCODINGS = {
+    "utf-8": lambda text: text.encode(),
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16 without bom": lambda text: text.encode("utf-16-be"),
+    "windows-1252": lambda text: ("# caf\xe9\n" + text).encode("cp1252"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "blank rows": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
+    "no last line end": lambda text: text.rstrip().encode(),
+}
+
+TABLES = ENCODINGS | {
+    "tabs": lambda text: text.replace(",", "\t").encode(),
+    "semicolons": lambda text: text.replace(",", ";").encode(),
+    "spaces": lambda text: text.replace(",", "   ").encode(),
+    "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
+    "title": lambda text: ("Hall 2, exported in 2024\n\n" + text).encode(),
+    "quotes": lambda text: "".join('"' + row.replace(",", '","') + '"\n' for row in text.split()).encode(),
+    "closing separators": lambda text: text.replace("\n", ",\n").encode(),
+}

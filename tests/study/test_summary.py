@@ -1,0 +1,67 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import cclib
+from cclib.study.claims import verdict
+
+
+def table(values, rooms=25, scheme="a"):
+    drops = np.arange(len(values))
+    return pd.DataFrame({"scheme": scheme, "room": drops % rooms, "drop": drops, "delivery_time": values})
+
+
+@pytest.mark.filterwarnings("ignore:too few drops")
+@pytest.mark.parametrize("drops", [1, 2, 37, 500, 20_001])
+def test_the_estimates_are_numpys(drops):
+    values = np.random.default_rng(drops).lognormal(size=drops)
+    row = cclib.summarize(table(values), [50, 95, 99.9]).iloc[0]
+    expected = [values.mean(), *np.percentile(values, [50, 95, 99.9])]
+    assert row[["mean", "p50", "p95", "p99.9"]].tolist() == pytest.approx(expected)
+
+
+def test_the_interval_is_that_of_scipys_bootstrap_over_rooms():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=25) + rng.normal(size=(20, 25))
+    result = stats.bootstrap(
+        (np.arange(25),),
+        lambda rooms: np.percentile(values[:, rooms], 95),
+        method="percentile",
+        random_state=rng,
+    )
+    row = cclib.summarize(table(values.ravel())).iloc[0]
+    assert (row["p95_low"], row["p95_high"]) == pytest.approx(tuple(result.confidence_interval), abs=0.08)
+
+
+def test_one_room_still_gives_an_interval():
+    row = cclib.summarize(table(np.arange(500.0), rooms=1)).iloc[0]
+    assert row["p95_high"] - row["p95_low"] == pytest.approx(2 * 1.96 * np.sqrt(500 * 0.05 * 0.95), rel=0.25)
+
+
+def test_too_few_drops_for_a_percentile_give_a_warning():
+    with pytest.warns(cclib.ResultWarning, match="percentile 99.9: got 500, and it needs 5,000"):
+        cclib.summarize(table(np.arange(500.0)), 99.9)
+
+
+def test_ratios_are_paired():
+    values = np.random.default_rng(0).lognormal(size=500)
+    times = pd.concat([table(values), table(0.7 * values, scheme="b")])
+    assert cclib.compare(times, "a").iloc[0, 1:].tolist() == pytest.approx([0.7] * 6)
+    with pytest.raises(ValueError, match="not run on the same drops"):
+        cclib.compare(times.iloc[:-1], "a")
+
+
+def test_a_verdict_needs_the_whole_interval():
+    verdicts = [verdict(low, low + 0.2, 1) for low in (0.7, 0.9, 1.1)]
+    assert verdicts == ["holds", "too close to call", "does not hold"]
+
+
+def test_the_audit_follows_the_scenario():
+    """Without memory all schemes are one, so no claim that one of them wins can hold."""
+    claims = cclib.audit(cclib.Scenario(users=6, cache_fraction=0, drops=100)).set_index("statement")
+    assert claims.loc["The proposed scheme is best", ["ratio", "verdict"]].tolist() == [
+        1,
+        "too close to call",
+    ]
+    assert claims.loc["With few antennas, the proposed scheme is far better", "verdict"] == "does not hold"
