@@ -42,7 +42,7 @@ class Explorer:
         self._image = widgets.Image(
             format="png", layout=size | {"visibility": "hidden", "object_fit": "contain"}
         )
-        self._table = widgets.HTML(layout={"height": "112px", "margin": "0"})
+        self._table = widgets.HTML(layout={"height": "122px", "margin": "0"})
         self._status = widgets.HTML(
             "Starting. The first run ever compiles the solver, for about ten seconds."
         )
@@ -200,6 +200,8 @@ class Explorer:
 
     def _scales(self, snapshot: Snapshot) -> picture.Scales:
         current = self._picture.scales if self._picture else None
+        if self._shown is None:
+            return picture.roomy(snapshot)
         return picture.fitted(current, [snapshot, *filter(None, [self._pinned])])
 
     def _show(self, snapshot: Snapshot) -> None:

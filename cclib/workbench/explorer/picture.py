@@ -28,7 +28,7 @@ class Scales(NamedTuple):
 
 
 def fitted(current: Scales | None, snapshots: list[Snapshot]) -> Scales:
-    """Scales with room to move in. Once set, they only ever widen, and only if a curve would be lost."""
+    """Scales that hold the curves. Once set, they only ever widen, and only if a curve would be lost."""
     times = [snapshot.times for snapshot in snapshots]
     tails = [
         t[t["delivery_time"] > 0].groupby("scheme")["delivery_time"].quantile([0.05, 0.95]) for t in times
@@ -38,12 +38,18 @@ def fitted(current: Scales | None, snapshots: list[Snapshot]) -> Scales:
     top_rate = 5 * np.ceil(np.percentile(snapshots[0].rates, 95) / 5)
     wanted = Scales(2 ** np.floor(np.log2(low / 2)), 2 ** np.ceil(np.log2(high * 3)), top_rate)
     if current is None:
-        return wanted._replace(top_rate=top_rate + 5)
+        return wanted
     return Scales(
         current.fastest if low >= current.fastest or not ends.size else wanted.fastest,
         current.slowest if high <= current.slowest or not ends.size else wanted.slowest,
         max(current.top_rate, top_rate),
     )
+
+
+def roomy(first: Snapshot) -> Scales:
+    """Scales to start on, wide enough that most moves leave them alone."""
+    fastest, slowest, top_rate = fitted(None, [first])
+    return Scales(fastest / 2, slowest * 4, top_rate + 5)
 
 
 class Picture:

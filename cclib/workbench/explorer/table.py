@@ -12,7 +12,8 @@ CSS = """<style>
 .cclib-explorer img {background: white}
 .cclib-table {width: 100%; border-collapse: collapse; table-layout: fixed; font-size: 12px;
   font-variant-numeric: tabular-nums; white-space: nowrap}
-.cclib-table th {font-weight: 600; border-bottom: 1px solid var(--jp-border-color1, #bbb)}
+.cclib-table th {font-weight: 600; font-size: 11px; line-height: 1.1; white-space: normal;
+  vertical-align: bottom; border-bottom: 1px solid var(--jp-border-color1, #bbb)}
 .cclib-table th, .cclib-table td {text-align: right; padding: 1px 3px}
 .cclib-table th:first-child, .cclib-table td:first-child {text-align: left}
 .cclib-table small {opacity: 0.7}
@@ -21,10 +22,10 @@ CSS = """<style>
 
 _COLUMNS = {
     "Scheme": 25,
-    "95th percentile (s)": 23,
-    "Mean (s)": 9,
-    "Gain over uniform": 18,
-    "DoF": 6,
+    "95th percentile (s) and its interval": 21,
+    "Mean (s)": 8,
+    "Gain over uniform": 12,
+    "DoF": 7,
     "Subpacketization": 19,
 }
 
@@ -37,7 +38,7 @@ def _digits(value: float) -> str:
 
 def as_html(snapshot: Snapshot, pinned: Snapshot | None) -> str:
     """One row for each scheme. With a pinned setting, a column shows its 95th percentiles."""
-    columns = _COLUMNS | ({"Pinned (s)": 12} if pinned else {})
+    columns = _COLUMNS | ({"Pinned 95th (s)": 10} if pinned else {})
     before = dict(zip(pinned.table["scheme"], pinned.table["p95"], strict=True)) if pinned else {}
     looks = style.looks(snapshot.table["scheme"])
     rows = []

@@ -1,0 +1,128 @@
+import json
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+from support import ROOT, command
+
+import cclib
+from cclib.workbench import runner
+from cclib.workbench.cli import main
+
+NAMES = sorted(path.stem for path in (ROOT / "params").glob("*.yaml"))
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def test_importing_and_asking_for_help_load_nothing_heavy():
+    def loaded(code):
+        script = f"import sys\n{code}\nprint(*sys.modules)"
+        return set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+
+    assert not {"numpy", "pandas"} & loaded("import cclib.workbench.cli as cli; cli._parser().format_help()")
+    simulating = loaded("import cclib; cclib.simulate(cclib.Scenario(drops=1))")
+    assert "pandas" in simulating
+    assert not {"cvxpy", "matplotlib", "IPython", "ipywidgets", "distributed"} & simulating
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_parameter_file_starts_out_as_its_notebooks_defaults(name, folder):
+    """nbval checks the defaults, and `make figures` runs the file."""
+    (folder / "empty.yaml").touch()
+    notebook = ROOT / "notebooks" / f"{name}.ipynb"
+    standard = vars(cclib.Scenario())
+    from_file = runner.checked_values(notebook, ROOT / "params" / f"{name}.yaml")
+    assert standard | from_file == standard | runner.checked_values(notebook, folder / "empty.yaml")
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_every_cell_that_prints_has_its_output_stored_for_nbval(path):
+    cells = nbformat.read(path, as_version=4).cells
+    printing = [c for c in cells if c.cell_type == "code" and ("show(" in c.source or "print(" in c.source)]
+    assert printing
+    assert all(any(output.get("name") == "stdout" for output in cell.outputs) for cell in printing)
+
+
+def test_check_array_gives_its_verdict_as_the_exit_status(folder, capsys):
+    (folder / "a.csv").write_text("*,1,1\n1,*,2\n2,2,*\n")
+    assert main(["check-array", "a.csv", "--antennas", "2"]) == 0
+    assert main(["check-array", "a.csv", "--antennas", "1"]) == 1
+    assert main(["check-array", "b.csv", "--antennas", "1"]) == 2
+    out, err = capsys.readouterr()
+    assert "valid: MLPDA(L=2, K=3, F=3, Z=1, N=2): DoF 3" in out and "invalid: a.csv: C4 fails" in out
+    assert err.startswith("error: b.csv: cannot read")
+
+
+def test_simulate_prints_and_writes_the_summary(folder, capsys):
+    (folder / "p.yaml").write_text("users: 5\ndrops: 100\n")
+    assert main(["simulate", "p.yaml", "--csv", "out.csv"]) == 0
+    expected = cclib.summarize(cclib.simulate(cclib.Scenario(users=5, drops=100)))
+    pd.testing.assert_frame_equal(pd.read_csv("out.csv"), expected, rtol=1e-5)
+    assert f"{expected['p95'][0]:.4g}" in capsys.readouterr().out
+    assert sorted(path.name for path in folder.iterdir()) == ["out.csv", "p.yaml"]
+
+
+def test_init_lays_out_a_workbench_and_overwrites_nothing(folder):
+    assert main(["init", "."]) == 0
+    assert sorted(path.stem for path in folder.glob("params/*")) == NAMES
+    (folder / "params" / "claims.yaml").write_text("users: 9")
+    assert main(["init", "."]) == 2
+    assert (folder / "params" / "claims.yaml").read_text() == "users: 9"
+
+
+def test_a_bad_parameter_file_stops_the_figures_before_any_runs(folder, capsys):
+    main(["init", "."])
+    (folder / "params" / "fig8_users.yaml").write_text("antenas: 4\n")
+    assert main(["figures"]) == 2
+    assert (
+        capsys.readouterr().err
+        == "error: params/fig8_users.yaml: unknown key 'antenas' (did you mean antennas?)\n"
+    )
+    assert not list((folder / "results").iterdir())
+
+
+def test_figures_writes_every_file_and_a_failed_run_leaves_them_intact(folder):
+    main(["init", "."])
+    (folder / "params" / "a.csv").write_text("x,y,snr\n0,0,5\n1,0,20\n")
+    parameters = folder / "params" / "fig3_cdf.yaml"
+    parameters.write_text("users: 4\ndrops: 100\nradio_map: {path: a.csv, quantity: snr_db}\n")
+    assert command("figures", "fig3_cdf", cwd=folder).returncode == 0
+    written = {path.name: path.read_bytes() for path in folder.glob("results/*")}
+    assert set(written) == {
+        f"fig3_cdf.{end}" for end in ("png", "pdf", "csv", "json", "times.csv.gz", "ipynb")
+    }
+    assert b"/Type3" not in written["fig3_cdf.pdf"] and b"/FontFile2" in written["fig3_cdf.pdf"]
+    assert json.loads(written["fig3_cdf.json"])["parameters"]["users"] == 4
+    expected = cclib.simulate(cclib.read_scenario(parameters))
+    pd.testing.assert_frame_equal(cclib.load_results("results/fig3_cdf"), expected)
+
+    parameters.write_text("users: 5\ndrops: 100\n")
+    (folder / "params" / "worked_example.yaml").write_text("locations: [0, 1, 2, 9]\n")
+    failed = command("figures", "fig3_cdf", "worked_example", cwd=folder)
+    assert (
+        failed.returncode == 1 and "locations must be" in failed.stderr and "Traceback" not in failed.stderr
+    )
+    assert {path.name: path.read_bytes() for path in folder.glob("results/[!.]*")} == written
+
+
+def test_plain_papermill_takes_overrides_and_refuses_a_misspelt_one(folder, monkeypatch):
+    monkeypatch.delenv("CCLIB_RESULTS")
+    monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
+
+    def papermill(*overrides):
+        files = [ROOT / "notebooks" / "fig3_cdf.ipynb", "out.ipynb", "-f", ROOT / "params" / "fig3_cdf.yaml"]
+        return subprocess.run(
+            [sys.executable, "-m", "papermill", *files, *overrides], capture_output=True, text=True
+        )
+
+    assert papermill("-p", "users", "48", "-p", "cache_fraction", "1/3").returncode == 0
+    expected = cclib.simulate(cclib.Scenario(users=48, cache_fraction=1 / 3))
+    pd.testing.assert_frame_equal(cclib.load_results("results/fig3_cdf"), expected)
+    failed = papermill("-p", "usres", "48")
+    assert failed.returncode != 0 and "did you mean users" in failed.stderr
