@@ -29,8 +29,8 @@ lint: .venv/.installed-dev ## Run ruff on all code and mypy on cclib
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/.installed ## Measure speed and memory
-	$(BIN)/python tests/benchmark/run.py
+bench: .venv/.installed-dev ## Measure speed and memory (a quarter of an hour; or one part: NAME=solvers)
+	PYTHONPATH=tests $(BIN)/python -m benchmark $(NAME)
 
 notebooks: .venv/.installed ## Refresh the outputs stored in notebooks/ (all, or NAME=...)
 	$(BIN)/python -m cclib.workbench.refresh $(NAME)

@@ -1,0 +1,166 @@
+"""`make bench`: the tables of docs/performance.md. Name some parts to run only those."""
+
+import os
+import platform
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from support import CCLIB, ROOT
+
+import cclib
+from benchmark.as_written import least_time
+from benchmark.measure import median_seconds, new_process, table, timed
+from benchmark.sliders import explorer
+from cclib import Scenario
+from cclib.delivery.shared_caches import SharedCaches
+from cclib.study.scheme import PAPER_SCHEMES, shared_caches
+
+DEFAULT = Scenario()
+PROPOSED = PAPER_SCHEMES["multi_user_coded"]
+
+
+def _drops(scenario, scheme):
+    """The channels and cached fractions of every drop."""
+    cached = [scheme.allocate(scenario, room) for room in range(scenario.rooms)]
+    return [
+        (drop.channels, cached[drop.room][drop.locations])
+        for drop in map(scenario.drop, range(scenario.drops))
+    ]
+
+
+def solvers():
+    profile = np.arange(36) % 6
+    served = profile < 3
+    pattern = profile[served, None] == profile[served]
+    problems = [(h[served], 1 - m[served], pattern) for h, m in _drops(DEFAULT.replace(drops=15), PROPOSED)]
+    exact = np.array([cclib.beamform(*problem).brackets[-1, 0] for problem in problems])
+    cclib.beamform(*problems[0], solver="cvxpy")
+    transmissions = sum(
+        count
+        for scheme in PAPER_SCHEMES.values()
+        for _, cached in _drops(DEFAULT, scheme)
+        for count, _ in shared_caches(scheme, DEFAULT).transmissions(cached)
+    )
+
+    row = table("method", "time per transmission (µs)", "times faster than CVXPY", "largest error")
+    slowest = None
+    for label, solve in [
+        ("CVXPY bisection to 1e-4", lambda *problem: cclib.beamform(*problem, solver="cvxpy").time),
+        ("the paper's algorithm in NumPy, to 1e-4", least_time),
+        ("`beamform`, to 1e-6", lambda *problem: cclib.beamform(*problem).time),
+    ]:
+        seconds, times = zip(*(timed(solve, *problem) for problem in problems), strict=True)
+        each = statistics.median(seconds)
+        slowest = slowest or each
+        row(label, f"{each * 1e6:,.0f}", f"{slowest / each:,.0f}", f"{np.abs(times / exact - 1).max():.0e}")
+
+    family = cclib.Scheme("one by one", delivery=PROPOSED.arrays(DEFAULT))
+    fast, slow = cclib.simulate(DEFAULT, [PROPOSED, family])["delivery_time"].to_numpy().reshape(2, -1)
+    error = np.abs(fast / slow - 1).max()
+    for workers in (1, 2):
+        each = median_seconds(15, cclib.simulate, DEFAULT, workers=workers) / transmissions
+        label = f"default `simulate`, {transmissions:,} transmissions, {workers} core{'s' * (workers > 1)}"
+        row(label, f"{each * 1e6:.1f}", f"{slowest / each:,.0f}", f"{error:.0e}")
+
+
+def growth():
+    row = table("change from the defaults", "time (s)", "times the default's")
+    base = median_seconds(5, cclib.simulate, DEFAULT)
+    row("none", f"{base:.2f}", 1)
+    changes = [(f"K = {users}", {"users": users}) for users in (12, 72, 144, 360)]
+    changes += [(f"L = {antennas}", {"antennas": antennas}) for antennas in (1, 2, 12, 18)]
+    changes += [(f"S = {side**2:,}", {"room_size_m": side}) for side in (95, 300, 950)]
+    changes += [(f"{drops:,} drops", {"drops": drops}) for drops in (5_000, 50_000)]
+    for label, fields in changes:
+        seconds = median_seconds(3, cclib.simulate, DEFAULT.replace(**fields))
+        row(label, f"{seconds:.2f}", f"{seconds / base:.1f}")
+
+
+def cores():
+    large = DEFAULT.replace(drops=20_000)
+    rounds = [[timed(cclib.simulate, large, workers=workers)[0] for workers in (1, 2)] for _ in range(3)]
+    one, two = np.median(rounds, axis=0)
+    table("study", "one core (s)", "two cores (s)", "ratio")(
+        "20,000 drops", f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}"
+    )
+
+
+def estimator():
+    row = table("estimated against summed", "drops", "mean error", "RMS error", "largest error")
+    for users, antennas, drops in [(36, 2, 100), (20, 1, 100), (120, 6, 50)]:
+        scenario = Scenario(users=users, antennas=antennas, drops=drops)
+        channels, cached = map(np.array, zip(*_drops(scenario, PROPOSED), strict=True))
+        sampled, summed = (
+            SharedCaches(users, antennas).times(channels, cached, np.arange(drops), summed=most)[0]
+            for most in (1_000, np.inf)
+        )
+        error = 100 * (sampled / summed - 1)
+        spread = f"{np.sqrt(np.mean(error**2)):.2f} %", f"{np.abs(error).max():.2f} %"
+        row(f"K = {users}, L = {antennas}", drops, f"{error.mean():+.2f} %", *spread)
+
+
+def tasks():
+    row = table("task", "time (s)")
+    row("tune and simulate `tuned_coded`", f"{timed(cclib.simulate, DEFAULT, 'tuned_coded')[0]:.1f}")
+    rng = np.random.default_rng(0)
+    files = [rng.bytes(100_000) for _ in range(900)]
+
+    def deliver():
+        lapda = cclib.LAPDA(PROPOSED.arrays(DEFAULT), PROPOSED.allocate(DEFAULT))
+        cclib.deliver(lapda.plan(DEFAULT.drop().locations), files)
+
+    row("plan and deliver one default drop, 900 files of 100 kB", f"{timed(deliver)[0]:.1f}")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "survey.csv")
+        survey = pd.DataFrame(
+            rng.uniform([0, 0, -5], [299.9, 299.9, 30], (10**6, 3)), columns=["x", "y", "snr"]
+        )
+        survey.round(2).to_csv(path, index=False)
+        seconds, venue = timed(cclib.read_radio_map, path, quantity="snr_db")
+    row("read a survey of a million rows", f"{seconds:.1f}")
+    row(f"simulate its {len(venue):,} cells", f"{timed(cclib.simulate, Scenario(radio_map=venue))[0]:.1f}")
+
+
+def _study(fields):
+    return sys.executable, "-c", f"import cclib; cclib.summarize(cclib.simulate(cclib.Scenario({fields})))"
+
+
+def processes():
+    paper = sorted(path.stem for path in ROOT.glob("params/fig[3-8]*.yaml"))
+    row = table("in a new process", "time (s)", "peak memory (MB)")
+    with tempfile.TemporaryDirectory() as empty:
+        for label, command, variables in [
+            ("`cclib --version`", (CCLIB, "--version"), {}),
+            ("the default study, the first time ever", _study(""), {"NUMBA_CACHE_DIR": empty}),
+            ("the default study", _study(""), {}),
+            ("S = 90,000", _study("room_size_m=300"), {}),
+            ("S = 902,500", _study("room_size_m=950"), {}),
+            ("K = 360", _study("users=360"), {}),
+            ("the six result figures of the paper", (CCLIB, "figures", *paper), {}),
+            ("all figures", (CCLIB, "figures"), {}),
+        ]:
+            seconds, megabytes = new_process(*command, **variables)
+            row(label, f"{seconds:.1f}", f"{megabytes:.0f}")
+
+
+def million():
+    row = table("in a new process", "time (s)", "peak memory (MB)")
+    for drops in (100_000, 1_000_000):
+        row(f"{drops:,} drops", *(f"{value:.0f}" for value in new_process(*_study(f"drops={drops}"))))
+
+
+PARTS = {
+    part.__name__: part for part in (solvers, growth, cores, estimator, tasks, explorer, processes, million)
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - PARTS.keys():
+        sys.exit(f"no part is named {unknown.pop()}; choose from {', '.join(PARTS)}")
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    cclib.simulate(DEFAULT)  # compiles the solver
+    for name in sys.argv[1:] or PARTS:
+        PARTS[name]()
