@@ -24,6 +24,7 @@ MIN_ROUNDS = 24
 _CURVE_ERROR = 2e-7  # in log speed, and so relative to a time
 _LAST_DUAL_STEP = 3e-5  # Newton's method leaves about the square of its last step
 _LAST_ROOT_STEP = 1e-4
+_ROUGH_DUAL_STEP, _ROUGH_POWER = 0.01, 0.1
 _MAX_NODES = 400
 _X, _Y, _SLOPE, _STEP = range(4)  # a node's columns; _STEP is the proposed distance to the next node
 
@@ -148,17 +149,22 @@ def _next_guess(x: float, y: float, slope: float, low: float, high: float) -> tu
 
 
 @inner_kernel
-def _full_power_speed(p: _Profiles, g: int) -> tuple[float, float]:
-    """The x at which profile g alone takes all the power, and the x that was solved last."""
+def _full_power_speed(p: _Profiles, g: int, roughly: bool) -> tuple[float, float]:
+    """The x at which profile g alone takes all the power, and the x that was solved last.
+
+    `roughly` settles for an upper bound close to it, which is all that a curve needs to start from.
+    """
     x = math.inf
     for k in range(p.size[g]):
         x = min(x, math.log(math.log1p(p.gram[g, k, k].real / p.size[g]) / p.need[g, k]))
     low, high, moved = -math.inf, math.inf, 0.0
     for _ in range(60):
-        y, slope = _least_power(p, g, x, moved, 10 * _LAST_DUAL_STEP)
+        y, slope = _least_power(p, g, x, moved, _ROUGH_DUAL_STEP if roughly else 10 * _LAST_DUAL_STEP)
         if math.isnan(y):
             break
         guess, low, high = _next_guess(x, y, slope, low, high)
+        if roughly and abs(y) < _ROUGH_POWER:
+            return x + max(_ROUGH_DUAL_STEP - y, 0.0), x
         if abs(y) < _LAST_ROOT_STEP:
             return guess, x
         moved = max(-1.0, min(guess - x, 1 / math.sqrt(slope)))
@@ -260,7 +266,7 @@ def _start_curves(p: _Profiles, channels: ComplexArray, need: FloatArray, group:
                         j += 1
                 n += 1
         p.size[g], p.length[g] = n, 1
-        p.nodes[g, 0, _X], p.nodes[g, 0, _STEP] = _full_power_speed(p, g) if n else (math.inf, 0.0)
+        p.nodes[g, 0, _X], p.nodes[g, 0, _STEP] = _full_power_speed(p, g, group > 1) if n else (math.inf, 0.0)
         if math.isnan(p.nodes[g, 0, _X]):
             return False
     if group == 1:

@@ -82,10 +82,12 @@ class SharedCaches:
         times, estimated = np.zeros(len(cached)), np.zeros(len(cached), bool)
         for phase in (0, 1):
             busy = np.flatnonzero(phases.loads[:, phase].any(axis=1))
+            if not busy.size:
+                continue
             loads = phases.loads[busy, phase]
             groups = self.levels[phases.step[busy] + phase] + 1
-            too_many = [g for g in np.unique(groups).tolist() if math.comb(self.profiles, g) > summed]
-            sampled = np.isin(groups, too_many)
+            too_many = {group: math.comb(self.profiles, group) > summed for group in set(groups.tolist())}
+            sampled = np.array([too_many[group] for group in groups.tolist()])
             sampling = np.where(sampled, 2 * seeds[busy] + phase, -1)
             means = np.full(len(busy), np.nan)
             if solver == "duality":
