@@ -1,4 +1,6 @@
 PYTHON ?= python3
+# Only the command line sets this: some systems have a NAME in the environment.
+NAME :=
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt
 

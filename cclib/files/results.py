@@ -11,9 +11,9 @@ from typing import Any
 
 import pandas as pd
 
+from cclib.atomic import replacing
 from cclib.errors import InputError
 from cclib.files import text
-from cclib.files.atomic import replacing
 from cclib.study.fingerprint import code_digest
 from cclib.study.summary import swept_fields
 from cclib.version import __version__

@@ -158,7 +158,7 @@ def warn_if_mixed(table: Table, settled: list[int]) -> None:
         if labels.median() > max(1, len(values) / 2):
             message = (
                 f"rows with different values in column {i} ({checks.listed(values)}) were averaged together; "
-                f"if those are floors or transmitters, choose with where={{{i}: ...}}, which also takes a list"
+                f"if those are floors or transmitters, choose with where={{{i}: ...}}"
             )
             warnings.warn(message, ResultWarning, stacklevel=2)
             return

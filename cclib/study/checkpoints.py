@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from cclib.atomic import replacing
 from cclib.errors import ResultWarning
-from cclib.files.atomic import replacing
 from cclib.study.chunks import Job, Times
 from cclib.study.fingerprint import job_key
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 
 from cclib import checks
-from cclib.files.atomic import replacing
+from cclib.atomic import replacing
 from cclib.workbench import notebook_run, runner
 
 

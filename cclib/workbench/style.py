@@ -11,7 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from cclib import checks
-from cclib.files.atomic import replacing
+from cclib.atomic import replacing
 from cclib.study.scheme import FLOOR_SUFFIX
 
 COLUMN_IN, PAGE_IN = 3.5, 7.16  # an IEEE column, and both columns

@@ -27,8 +27,10 @@ def test_delimited_text_reads_the_same_however_it_was_saved(way, tmp_path):
     "text",
     [
         Q2.to_latex(),
-        r"$Q_2 = \begin{psmallmatrix} \ast&\star&2&1\\ 1&*&*&2\\ 2&1&\ast&\ast\\ \ast&2&1&\ast \end{psmallmatrix}$",
-        "\\begin{tabular}{|c|c|c|c|}\\hline $*$&$*$&2&1\\\\ % top\n1&*&*&\\textbf{2}\\\\2&1&*&*\\\\*&2&1&*\\end{tabular}",
+        r"$Q_2 = \begin{psmallmatrix} \ast&\star&2&1\\ 1&*&*&2\\ 2&1&\ast&\ast\\"
+        r"\ast&2&1&\ast \end{psmallmatrix}$",
+        "\\begin{tabular}{|c|c|c|c|}\\hline $*$&$*$&2&1\\\\ % top\n"
+        "1&*&*&\\textbf{2}\\\\2&1&*&*\\\\*&2&1&*\\end{tabular}",
         "Q = [0 0 2 1; 1 0 0 2; ...\n 2 1 0 0; 0 2 1 0];  % stars are zeros",
         "Q = {'*','*',2,1; 1,'*','*',2; 2,1,'*','*'; '*',2,1,'*'};",
         "[[-1,-1,1,0],[0,-1,-1,1],[1,0,-1,-1],[-1,1,0,-1]]",

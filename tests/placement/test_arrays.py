@@ -95,7 +95,7 @@ def test_the_comparison_table_describes_the_arrays_that_get_built():
 
 @pytest.mark.parametrize("build", [cclib.shared_cache_array, cclib.multi_server_array])
 def test_an_array_too_large_to_build_is_refused_with_its_size(build):
-    with pytest.raises(ValueError, match="1,251,677,700 rows .* limit is 5,000,000"):
+    with pytest.raises(ValueError, match=r"1,251,677,700 rows .* limit is 5,000,000"):
         build(36, 1, 12)
 
 
@@ -109,6 +109,6 @@ def test_arrays_whose_stars_do_not_nest_are_no_lapda():
     pairs = cclib.MLPDA([[0, 0, 1, 1], [1, 1, 0, 0]], 2)
     crossed = cclib.MLPDA([[0, 1, 0, 1], [1, 0, 1, 0], [0, 2, 2, 3], [2, 0, 3, 2], [3, 3, 0, 0]], 4)
     with pytest.raises(
-        cclib.ArrayError, match="Definition 2 fails: row 1 of arrays.1. has stars in columns 1, 3"
+        cclib.ArrayError, match=r"Definition 2 fails: row 1 of arrays\[1\] has stars in columns 1, 3"
     ):
         cclib.LAPDA([cclib.MLPDA(pairs.entries, 4), crossed])

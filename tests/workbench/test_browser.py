@@ -36,7 +36,7 @@ def test_dragging_each_main_slider_changes_the_picture_and_settles_on_what_simul
                 f"{tail:,.0f}" if tail > 100 else f"{tail:#.3g}" for tail in p95(cclib.simulate(scenario))
             ]
             expect(page.locator(".cclib-table td b")).to_have_text(tails, timeout=lab.PATIENCE_MS)
-            expect(page.locator(".cclib-status")).to_have_text("Final: 500 drops.", timeout=lab.PATIENCE_MS)
+            expect(page.locator(".cclib-status")).to_contain_text("Final: 500 drops", timeout=lab.PATIENCE_MS)
             assert image.count() == 1 and image.evaluate(PIXELS) != before
         assert scenario.antennas == 1
 

@@ -11,8 +11,8 @@ import pandas as pd
 from IPython.display import display
 
 from cclib import checks
+from cclib.atomic import replacing
 from cclib.errors import InputError
-from cclib.files.atomic import replacing
 from cclib.files.parameters import as_yaml, map_as_csv, read_scenario
 from cclib.study.scenario import Scenario, as_record, checked
 from cclib.workbench import style
@@ -213,6 +213,8 @@ class Explorer:
         self._image.layout.visibility = "visible"
         self._table.value = table.as_html(snapshot, self._pinned)
         drops = f"{snapshot.scenario.drops:,} drops"
+        if not snapshot.pending and snapshot.times["estimated"].any():
+            drops += ", some estimated to 0.5 %"
         status = f"<b>Preview</b> from {drops}" if snapshot.preview else drops
         status = f"{status}; {snapshot.pending}…" if snapshot.pending else f"<b>Final</b>: {drops}."
         if self._pinned:

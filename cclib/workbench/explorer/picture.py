@@ -77,7 +77,7 @@ class Picture:
         ax.set_xlabel("x (m)", size=7, labelpad=1)
 
         self._cdf = self.figure.add_axes(
-            (0.42, 0.125, 0.565, 0.8), xscale="log", xlim=scales[:2], ylim=(0, 1.01)
+            (0.42, 0.125, 0.555, 0.8), xscale="log", xlim=scales[:2], ylim=(0, 1.01)
         )
         self._cdf.set_xlabel(style.TIME_LABEL, size=8, labelpad=2)
         self._cdf.set_ylabel("Share of drops (CDF)", size=8, labelpad=2)
@@ -87,7 +87,7 @@ class Picture:
         style.readable_log_ticks(self._cdf.xaxis, scales.fastest, scales.slowest, 10)
         for ax in self.figure.axes:
             ax.tick_params(labelsize=7, length=2, pad=1.5)
-        self._caption = self.figure.text(0.985, 0.942, "", size=7.5, ha="right")
+        self._caption = self.figure.text(0.975, 0.942, "", size=7.5, ha="right")
 
     def show(self, snapshot: Snapshot, pinned: Snapshot | None) -> None:
         """Put a simulation into the figure, over faint curves of the pinned one."""
@@ -139,7 +139,7 @@ class Picture:
         lines = [curve for curve in self._curves if isinstance(curve, Line2D) and curve.get_alpha() is None]
         if pinned:
             lines.append(Line2D([], [], color="grey", label=f"Pinned: {setting(pinned)}", **_PINNED))
-        self._cdf.set_position((0.42, 0.27, 0.565, 0.655))
+        self._cdf.set_position((0.42, 0.27, 0.555, 0.655))
         self.figure.legend(handles=lines, loc="lower right", ncols=2, fontsize=6, frameon=False)
 
 

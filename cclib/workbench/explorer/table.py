@@ -48,10 +48,11 @@ def as_html(snapshot: Snapshot, pinned: Snapshot | None) -> str:
             "none" if look.linestyle == "-" else " ".join(str(2 * length) for length in look.linestyle[1])
         )
         line = f'<path d="M0 4h26" stroke="{look.color}" stroke-width="2.5" stroke-dasharray="{dashes}"/>'
+        # A preview has too few drops for an honest interval.
+        interval = "preview" if snapshot.preview else f"{_digits(row['p95_low'])}–{_digits(row['p95_high'])}"
         cells = [
             f'<svg width="30" height="8">{line}</svg>{html.escape(look.label)}',
-            f"<b>{_digits(row['p95'])}</b> "
-            f"<small>({_digits(row['p95_low'])}–{_digits(row['p95_high'])})</small>",
+            f"<b>{_digits(row['p95'])}</b> <small>({interval})</small>",
             _digits(row["mean"]),
             _digits(row["gain"]) + "×" * (not math.isnan(row["gain"])),
             f"{row['dof']:.1f}",
