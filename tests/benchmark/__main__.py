@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from support import CCLIB, ROOT
-
-import cclib
 from benchmark.as_written import least_time
 from benchmark.measure import median_seconds, new_process, table, timed
 from benchmark.sliders import explorer
+from support import CCLIB, ROOT
+
+import cclib
 from cclib import Scenario
 from cclib.delivery.shared_caches import SharedCaches
 from cclib.study.scheme import PAPER_SCHEMES, shared_caches

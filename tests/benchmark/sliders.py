@@ -5,7 +5,6 @@ import tempfile
 from pathlib import Path
 
 import lab
-
 from benchmark.measure import table
 
 # From the key that commits a move, to the first frame that is painted with each status.
