@@ -24,6 +24,8 @@ from cclib.workbench import notebook_run, workspace
 from cclib.workbench.cluster import connect
 
 _KERNEL = "cclib-runner"
+# Collecting the garbage of Numba and Matplotlib takes a kernel about a second as it exits.
+_QUICK_EXIT = "__import__('atexit').register(__import__('gc').freeze)"
 
 
 def checked_values(notebook: Path, parameter_file: Path) -> dict[str, Any]:
@@ -57,6 +59,7 @@ def kernel_environment(variables: Mapping[str, str]) -> Iterator[None]:
         spec = Path(folder, "kernels", _KERNEL, "kernel.json")
         spec.parent.mkdir(parents=True)
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=50"]
+        command.append(f"--IPKernelApp.exec_lines={_QUICK_EXIT}")
         spec.write_text(json.dumps({"argv": command, "display_name": _KERNEL, "language": "python"}))
         os.environ.update(
             variables, JUPYTER_PATH=folder, MPLBACKEND="module://matplotlib_inline.backend_inline"
