@@ -24,7 +24,9 @@ def progress_bar(label: str, drops: int | None) -> Iterator[Tick]:
     It is plain text, which works in a terminal, in a notebook, and through papermill.
     """
     watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    options = {} if watched else {"disable": True}
+    options = {"ncols": 79, "nrows": 20}  # tqdm draws nothing on a terminal that reports no size
+    if not watched:
+        options["disable"] = True
     with tqdm(desc=label, total=drops, unit=" drops", delay=2, leave=False, smoothing=0.05, **options) as bar:
 
         def tick(done: int, from_disk: bool) -> None:

@@ -50,7 +50,7 @@ def _simulate(arguments: argparse.Namespace) -> int:
         if output.is_dir() or output.resolve() == arguments.params.resolve():
             raise InputError(f"cannot write to {output}: it is a folder, or the parameter file")
         output.parent.mkdir(parents=True, exist_ok=True)
-    chunks = arguments.checkpoint or workspace.CHUNKS / arguments.params.stem
+    chunks = arguments.checkpoint or workspace.chunk_folder(Path(), parameters.values)
     with connect(arguments.scheduler) if arguments.scheduler else nullcontext() as client:
         times = sweep(
             parameters.scenario, schemes, arguments.workers, checkpoint=chunks, client=client, **fields

@@ -75,7 +75,7 @@ def execute(notebook: Path, values: dict[str, Any]) -> Any:
     """Run a notebook within `kernel_environment`, and return it with its outputs."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
-        return papermill.execute_notebook(
+        executed = papermill.execute_notebook(
             notebook, None, values, kernel_name=_KERNEL, progress_bar=False, stderr_file=sys.stderr
         )
     except papermill.PapermillExecutionError as error:
@@ -84,6 +84,10 @@ def execute(notebook: Path, values: dict[str, Any]) -> Any:
         ) from None
     except DeadKernelError:
         raise NotebookError(f"{notebook.stem} failed: its kernel died, perhaps for lack of memory") from None
+    if any(cell.metadata.papermill.get("status") != "completed" for cell in executed.cells):
+        raise KeyboardInterrupt  # papermill swallows it, and returns the unfinished notebook
+    executed.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return executed
 
 
 def make_figures(names: list[str], parameter_file: Path | None, results: Path, scheduler: str | None) -> None:
@@ -95,35 +99,22 @@ def make_figures(names: list[str], parameter_file: Path | None, results: Path, s
     if scheduler:
         connect(scheduler).close()
     results.mkdir(parents=True, exist_ok=True)
-    chunks = results / workspace.CHUNKS / "-".join(figures)[:100]
+    chunks = {name: workspace.chunk_folder(results.resolve(), values[name]) for name in figures}
+    variables = {notebook_run.SCHEDULER: scheduler or ""} | (
+        {} if sys.stderr.isatty() else {"TQDM_DISABLE": "1"}
+    )
     # Beside the results, so that moving the new files into place cannot run out of room halfway.
     with tempfile.TemporaryDirectory(dir=results, prefix=".new-") as staging:
-        variables = {
-            notebook_run.RESULTS: str(Path(staging).resolve()),
-            notebook_run.CHECKPOINT: str(chunks.resolve()),
-        }
-        variables |= {notebook_run.SCHEDULER: scheduler or ""} | (
-            {} if sys.stderr.isatty() else {"TQDM_DISABLE": "1"}
-        )
-        with kernel_environment(variables):
-            for number, (name, (notebook, _)) in enumerate(figures.items(), 1):
-                print(f"[{number}/{len(figures)}] {name}", file=sys.stderr, flush=True)
-                start = time.perf_counter()
+        variables[notebook_run.RESULTS] = str(Path(staging).resolve())
+        for number, (name, (notebook, _)) in enumerate(figures.items(), 1):
+            print(f"[{number}/{len(figures)}] {name}", file=sys.stderr, flush=True)
+            start = time.perf_counter()
+            with kernel_environment(variables | {notebook_run.CHECKPOINT: str(chunks[name])}):
                 executed = execute(notebook, values[name])
-                executed.metadata.kernelspec = {
-                    "name": "python3",
-                    "display_name": "Python 3",
-                    "language": "python",
-                }
-                nbformat.write(executed, Path(staging, f"{name}.ipynb"))
-                if executed.metadata.papermill.get("exception") or _interrupted(executed):
-                    raise KeyboardInterrupt
-                print(f"      done in {time.perf_counter() - start:.1f} s", file=sys.stderr, flush=True)
+            nbformat.write(executed, Path(staging, f"{name}.ipynb"))
+            print(f"      done in {time.perf_counter() - start:.1f} s", file=sys.stderr, flush=True)
         for path in Path(staging).iterdir():
             os.replace(path, results / path.name)
-    workspace.discard_chunks(chunks)
+    for folder in chunks.values():
+        workspace.discard_chunks(folder)
     print(f"Wrote {len(figures)} figure{'s' * (len(figures) > 1)} to {results}{os.sep}", file=sys.stderr)
-
-
-def _interrupted(executed: Any) -> bool:
-    return any(cell.metadata.papermill.get("status") != "completed" for cell in executed.cells)

@@ -1,6 +1,8 @@
 """Where notebooks and parameter files are: in the working folder, or else in the package."""
 
+import hashlib
 import shutil
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,8 +12,6 @@ from cclib.errors import InputError
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries them inside the package. In a clone they lie beside it.
 BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
-
-CHUNKS = Path(".cclib-chunks")
 
 
 def _files(folder: str, pattern: str) -> dict[str, Path]:
@@ -44,6 +44,11 @@ def lay_out(target: Path) -> int:
         shutil.copyfile(source, copy)
     (target / "results").mkdir(exist_ok=True)
     return len(copies)
+
+
+def chunk_folder(root: Path, values: Mapping[str, object]) -> Path:
+    """Where a command keeps its chunks. Other parameters get another folder, which this run leaves alone."""
+    return root / ".cclib-chunks" / hashlib.sha256(repr(sorted(values.items())).encode()).hexdigest()[:16]
 
 
 def discard_chunks(folder: Path) -> None:

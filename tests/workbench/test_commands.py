@@ -68,6 +68,20 @@ def test_simulate_prints_and_writes_the_summary(folder, capsys):
     assert sorted(path.name for path in folder.iterdir()) == ["out.csv", "p.yaml"]
 
 
+def test_a_finished_run_leaves_the_chunks_of_an_unfinished_one(folder, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    (folder / "p.yaml").write_text("users: 5\ndrops: 100\n")
+    with monkeypatch.context() as patch:
+        patch.setattr("cclib.study.simulation.as_frame", interrupt)
+        assert main(["simulate", "p.yaml"]) == 130
+    kept = sorted(folder.rglob("*.chunk"))
+    (folder / "p.yaml").write_text("users: 4\ndrops: 100\n")
+    assert main(["simulate", "p.yaml"]) == 0
+    assert kept and sorted(folder.rglob("*.chunk")) == kept
+
+
 def test_init_lays_out_a_workbench_and_overwrites_nothing(folder):
     assert main(["init", "."]) == 0
     assert sorted(path.stem for path in folder.glob("params/*")) == NAMES
