@@ -1,5 +1,7 @@
 """Memory allocation: how much of each cell's file every user caches."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -22,7 +24,7 @@ def allocate_memory(
     """Split a cache among the cells' files, by the paper's fractional programme.
 
     It minimises gamma / (floor + L / K), where gamma is the largest (1 - m(s)) / r(s) and the floor is the
-    least m(s).
+    least m(s). Where several allocations do so, it gives the one with the highest floor.
 
     Parameters
     ----------
@@ -66,15 +68,15 @@ def fill_above_floor(rates: FloatArray, memory: float, floor: float) -> FloatArr
 
 
 def _best_floor(rates: FloatArray, memory: float, spatial: float) -> float:
-    """The optimum is a vertex: either the floor is 0, or some cell meets it exactly."""
-    ordered = np.sort(rates)
-    later = np.arange(rates.size - 1, -1, -1)
-    gammas = (rates.size - memory) / (np.cumsum(ordered) + later * ordered)
-    floors = 1 - gammas * ordered
-    gamma_at_zero = ((1 - fill_above_floor(rates, memory, 0.0)) / rates).max()
-    gammas = np.append(gammas[floors > 0], gamma_at_zero)
-    floors = np.append(floors[floors > 0], 0.0)
-    return float(floors[np.argmin(gammas / (floors + spatial))])
+    """Raising the floor lowers the objective while over (M + S L/K) / (1 + L/K) cells lie above it.
+
+    At exactly that many the objective is flat. Counting cells settles the tie alike on every machine, where
+    comparing objectives would leave it to rounding.
+    """
+    turning = (memory + rates.size * spatial) / (1 + spatial)
+    meeting = np.sort(rates)[math.ceil(turning * (1 - 1e-12)) - 1]
+    gamma = (rates.size - memory) / np.minimum(rates, meeting).sum()
+    return max(float(1 - gamma * meeting), 0.0)
 
 
 def _by_linear_programme(rates: FloatArray, memory: float, spatial: float | None) -> FloatArray:
@@ -89,10 +91,17 @@ def _by_linear_programme(rates: FloatArray, memory: float, spatial: float | None
         cp.sum(cached) == memory * scale,
         scale == 1 if spatial is None else floor + spatial * scale == 1,
     ]
-    problem = cp.Problem(cp.Minimize(gamma), constraints)
-    problem.solve(solver=cp.SCIPY)
-    if problem.status != cp.OPTIMAL:
-        raise ConvergenceError(f"the memory allocation LP ended with status {problem.status!r}")
+
+    def solve(objective: cp.Minimize | cp.Maximize) -> None:
+        problem = cp.Problem(objective, constraints)
+        problem.solve(solver=cp.SCIPY)
+        if problem.status != cp.OPTIMAL:
+            raise ConvergenceError(f"the memory allocation LP ended with status {problem.status!r}")
+
+    solve(cp.Minimize(gamma))
+    if spatial is not None:
+        constraints.append(gamma <= np.asarray(gamma.value) * (1 + 1e-12))
+        solve(cp.Maximize(floor))
     return np.clip(np.asarray(cached.value) / np.asarray(scale.value), 0, 1)
 
 

@@ -25,6 +25,14 @@ def test_sorting_reaches_the_optimum_of_the_linear_programme(seed, policy):
     assert exact == pytest.approx(by_lp, abs=1e-6)
 
 
+@pytest.mark.parametrize("solver", ["exact", "cvxpy"])
+def test_equal_optima_give_the_highest_floor_in_any_unit_of_rate(solver):
+    # With rates 1, 2, 3, M = 1 and K = L, the objective is 1/3 at every floor from 0 to 1/5.
+    for unit in np.random.default_rng(0).lognormal(size=20):
+        cached = cclib.allocate_memory(unit * np.array([1, 2, 3]), 1, users=2, antennas=2, solver=solver)
+        assert cached == pytest.approx([0.6, 0.2, 0.2], abs=1e-7)
+
+
 @pytest.mark.parametrize("policy", ["multi_user", "single_user", "uniform"])
 @pytest.mark.parametrize("share", [0, 1])
 def test_an_empty_or_a_full_cache_leaves_no_choice(policy, share):
