@@ -14,11 +14,13 @@ from cclib.study.bootstrap import Bootstrap, interval, ratio
 from cclib.study.scenario import Scenario, checked
 from cclib.study.scheme import PAPER_SCHEMES, Scheme
 from cclib.study.simulation import sweep
+from cclib.study.summary import warn_if_few
 
 SINGLE, MULTI, PROPOSED, UNIFORM = PAPER_SCHEMES.values()
 SINGLE_CODED = Scheme("single_user_coded", "single_user", "coded")
 
 HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "too close to call"
+_SOLVER_ERROR = 1e-5  # two schemes with the same time can differ by this much
 
 # Resampled percentiles of a scheme, with some fields of the scenario changed.
 Tail = Callable[..., FloatArray]
@@ -137,7 +139,7 @@ CLAIMS = (
 
 def verdict(low: float, high: float, limit: float) -> str:
     """A claim holds or fails only if its whole interval says so."""
-    return HOLDS if high < limit else FAILS if low > limit else UNDECIDED
+    return HOLDS if high < limit - _SOLVER_ERROR else FAILS if low > limit + _SOLVER_ERROR else UNDECIDED
 
 
 def audit(scenario: Scenario, *, checkpoint: str | Path | None = None, client: Any = None) -> pd.DataFrame:
@@ -146,7 +148,8 @@ def audit(scenario: Scenario, *, checkpoint: str | Path | None = None, client: A
     Returns
     -------
     A row for each: figure, statement, measure (of 95th percentiles), ratio, the ends of its paired 95 %
-    interval (low, high), the limit that the statement puts on it, and the verdict.
+    interval (low, high), the limit that the statement puts on it, and the verdict. Under 100 drops the
+    intervals cannot be trusted, so every verdict is "too close to call", with a `ResultWarning`.
     """
     if checked(scenario).radio_map is not None:
         raise InputError(
@@ -161,10 +164,12 @@ def audit(scenario: Scenario, *, checkpoint: str | Path | None = None, client: A
     def p95(scheme: Scheme, percentile: float = 95, **point: float) -> FloatArray:
         return sample(scheme, **point).percentile(percentile)
 
+    too_few = warn_if_few(scenario.drops, [95])
     rows = []
     for claim in CLAIMS:
         value, low, high = interval(claim.ratio(p95))
-        rows.append((*claim[:3], value, low, high, claim.limit, verdict(low, high, claim.limit)))
+        judged = UNDECIDED if too_few else verdict(low, high, claim.limit)
+        rows.append((*claim[:3], value, low, high, claim.limit, judged))
     return pd.DataFrame(
         rows, columns=["figure", "statement", "measure", "ratio", "low", "high", "limit", "verdict"]
     )

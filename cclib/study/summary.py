@@ -43,12 +43,16 @@ def checked_percentiles(percentiles: float | Iterable[float]) -> list[float]:
     return [float(percentile) for percentile in wanted]
 
 
-def _warn_if_few(drops: int, percentiles: list[float]) -> None:
+def warn_if_few(drops: int, percentiles: list[float]) -> bool:
+    """Warn of each percentile that has too few drops beyond it, and say whether there was one."""
+    few = False
     for percentile in percentiles:
         needed = math.ceil(round(100 * _LEAST_IN_THE_TAIL / min(percentile, 100 - percentile), 3))
         if drops < needed:
             message = f"too few drops for percentile {percentile:g}: got {drops:,}, and it needs {needed:,}"
             warnings.warn(message, ResultWarning, stacklevel=3)
+            few = True
+    return few
 
 
 def _with_interval(name: str, resampled: checks.FloatArray) -> dict[str, float]:
@@ -63,7 +67,7 @@ def summarize(times: pd.DataFrame, percentiles: float | Iterable[float] = 95) ->
     """
     percentiles = checked_percentiles(percentiles)
     table = summary_table(times, percentiles)
-    _warn_if_few(
+    warn_if_few(
         times.groupby(["scheme", *swept_fields(times)], dropna=False, observed=True).size().min(), percentiles
     )
     return table
@@ -92,7 +96,7 @@ def compare(times: pd.DataFrame, baseline: str = "multi_user_coded", percentile:
     for point, group in _groups(times, swept_fields(times)):
         schemes = {key["scheme"]: part for key, part in _groups(group, ["scheme"])}
         reference = schemes.pop(checks.choice("baseline", baseline, schemes))
-        _warn_if_few(len(reference), [percentile])
+        warn_if_few(len(reference), [percentile])
         base = Bootstrap(reference)
         for name, part in schemes.items():
             if not np.array_equal(np.sort(part["drop"]), np.sort(reference["drop"])):

@@ -55,6 +55,13 @@ def test_ratios_are_paired():
 def test_a_verdict_needs_the_whole_interval():
     verdicts = [verdict(low, low + 0.2, 1) for low in (0.7, 0.9, 1.1)]
     assert verdicts == ["holds", "too close to call", "does not hold"]
+    assert verdict(1 - 2e-9, 1 - 1e-9, 1) == "too close to call"
+
+
+def test_the_audit_gives_no_verdict_on_too_few_drops():
+    with pytest.warns(cclib.ResultWarning, match="too few drops"):
+        claims = cclib.audit(cclib.Scenario(users=12, drops=1))
+    assert set(claims["verdict"]) == {"too close to call"}
 
 
 def test_the_audit_follows_the_scenario():
