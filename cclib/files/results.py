@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import platform
+import warnings
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from cclib.atomic import replacing
-from cclib.errors import InputError
+from cclib.errors import InputError, ResultWarning
 from cclib.files import text
 from cclib.study.fingerprint import code_digest
 from cclib.study.summary import swept_fields
@@ -35,6 +36,11 @@ def save_results(times: pd.DataFrame, path: str | Path) -> None:
     """Store a table from `simulate` or `sweep` as `path`.json and `path`.times.csv.gz, replacing them."""
     swept_fields(times)
     write_results(path, times, times.attrs.get("parameters"))
+    if not times.attrs.get("points"):
+        message = (
+            "the times are stored without their scenarios, which a joined or rebuilt table no longer has"
+        )
+        warnings.warn(message, ResultWarning, stacklevel=2)
 
 
 def write_results(path: str | Path, times: pd.DataFrame | None, parameters: Mapping[str, Any] | None) -> None:
@@ -65,6 +71,8 @@ def write_results(path: str | Path, times: pd.DataFrame | None, parameters: Mapp
 def load_results(path: str | Path) -> pd.DataFrame:
     """The table that was stored at `path`, as in "results/fig3_cdf". Its `attrs` hold the record."""
     record_path, times_path = _paths(path)
+    if Path(path).suffix in (".csv", ".png", ".pdf") and not record_path.exists():
+        record_path, times_path = _paths(Path(path).with_suffix(""))
     with text.naming(record_path):
         source = text.decode(text.read_bytes(record_path))
         try:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cclib.checks import FloatArray
+from cclib.errors import InputError
 
 RESAMPLES = 1_000
 LEAST_ROOMS = 10  # with fewer, drops are resampled
@@ -23,6 +24,16 @@ def _weights(clusters: int) -> FloatArray:
     return np.vstack([np.ones(clusters), drawn])
 
 
+def one_run(times: pd.DataFrame) -> FloatArray:
+    """The times of one scheme at one point, which must not pool several runs."""
+    if times["drop"].duplicated().any():
+        raise InputError(
+            f"times holds a drop of {times['scheme'].iloc[0]!r} more than once, so it joins several runs; "
+            "use sweep, or tell them apart by a column, as in times.assign(users=24)"
+        )
+    return times["delivery_time"].to_numpy(float)
+
+
 class Bootstrap:
     """The times of one scheme at one point. Each statistic gives the estimate, then its resamples."""
 
@@ -30,7 +41,7 @@ class Bootstrap:
         units = np.unique(times["room"].to_numpy(), return_inverse=True)[1]
         if units.max() + 1 < LEAST_ROOMS:
             units = np.unique(times["drop"].to_numpy(), return_inverse=True)[1]
-        values = times["delivery_time"].to_numpy(float)
+        values = one_run(times)
         order = np.argsort(values)
         self._values, self._cluster = values[order], (units % _MOST_CLUSTERS)[order]
         self._weights = _weights(int(self._cluster.max()) + 1)

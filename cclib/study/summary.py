@@ -11,6 +11,7 @@ import pandas as pd
 from cclib import checks
 from cclib.errors import InputError, ResultWarning
 from cclib.study.bootstrap import Bootstrap, interval, ratio
+from cclib.study.scheme import Scheme
 
 COLUMNS = ("scheme", "room", "drop", "delivery_time", "estimated")
 _LEAST_IN_THE_TAIL = 5
@@ -38,8 +39,9 @@ def checked_percentiles(percentiles: float | Iterable[float]) -> list[float]:
     """One percentile or several, as a list."""
     wanted = list(percentiles) if isinstance(percentiles, Iterable) else [percentiles]
     for percentile in wanted:
-        if not 0 < checks.number("a percentile", percentile) < 100:
-            raise InputError(f"a percentile must be above 0 and below 100, got {percentile:g}")
+        if not 1 <= checks.number("a percentile", percentile) < 100:
+            hint = f" (did you mean {100 * percentile:g}?)" if 0.01 <= percentile < 1 else ""
+            raise InputError(f"a percentile must be at least 1 and below 100, got {percentile:g}{hint}")
     return [float(percentile) for percentile in wanted]
 
 
@@ -85,13 +87,16 @@ def summary_table(times: pd.DataFrame, percentiles: list[float]) -> pd.DataFrame
     return pd.DataFrame(rows)
 
 
-def compare(times: pd.DataFrame, baseline: str = "multi_user_coded", percentile: float = 95) -> pd.DataFrame:
+def compare(
+    times: pd.DataFrame, baseline: str | Scheme = "multi_user_coded", percentile: float = 95
+) -> pd.DataFrame:
     """Each other scheme's times as a ratio to those of `baseline`. Below 1, the scheme is faster.
 
     The columns are scheme, the swept fields, and mean_ratio and p95_ratio, each with the ends of its 95 %
     interval (_low, _high). Both schemes are resampled together, so what they share cancels.
     """
     [percentile] = checked_percentiles([percentile])
+    baseline = baseline.name if isinstance(baseline, Scheme) else baseline
     rows = []
     for point, group in _groups(times, swept_fields(times)):
         schemes = {key["scheme"]: part for key, part in _groups(group, ["scheme"])}

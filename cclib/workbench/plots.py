@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError
+from cclib.study.bootstrap import one_run
 from cclib.study.summary import summarize, swept_fields
 from cclib.workbench import style
 
@@ -74,7 +75,7 @@ def plot_cdf(times: pd.DataFrame, ax: Axes | None = None) -> Figure:
     with styled_axes(ax) as axes:
         lines = []
         for name, look in style.looks(times["scheme"].unique()).items():
-            x, y = cdf_points(times.loc[times["scheme"] == name, "delivery_time"].to_numpy())
+            x, y = cdf_points(one_run(times[times["scheme"] == name]))
             marks = np.searchsorted(y, [0.1, 0.3, 0.5, 0.7, 0.9]).tolist()
             lines += axes.step(x, y, where="post", markevery=marks, **look.line)
         axes.axhline(0.95, color="#888888", linewidth=0.5, zorder=1)

@@ -45,3 +45,15 @@ def test_what_release_1_stored_still_opens_and_its_parameters_give_the_same_time
 def test_a_name_is_no_formula_in_a_spreadsheet(tmp_path):
     write_table(pd.DataFrame({"scheme": ["=1+1"], "snr_db": [-3.5]}), tmp_path / "table.csv")
     assert (tmp_path / "table.csv").read_text().split()[1] == "'=1+1,-3.5"
+
+
+def test_the_summary_file_leads_to_the_results_beside_it(stored):
+    times, path = stored
+    pd.testing.assert_frame_equal(cclib.load_results(f"{path}.csv"), times)
+
+
+def test_a_joined_table_is_stored_with_a_warning_of_its_lost_scenarios(tmp_path):
+    times = pd.concat([cclib.simulate(cclib.Scenario(users=k, drops=2)).assign(users=k) for k in (2, 3)])
+    with pytest.warns(cclib.ResultWarning, match="without their scenarios"):
+        cclib.save_results(times, tmp_path / "joined")
+    assert len(cclib.load_results(tmp_path / "joined")) == 16

@@ -48,6 +48,7 @@ def test_ratios_are_paired():
     values = np.random.default_rng(0).lognormal(size=500)
     times = pd.concat([table(values), table(0.7 * values, scheme="b")])
     assert cclib.compare(times, "a").iloc[0, 1:].tolist() == pytest.approx([0.7] * 6)
+    assert cclib.compare(times, cclib.Scheme("b"))["p95_ratio"].item() == pytest.approx(1 / 0.7)
     with pytest.raises(ValueError, match="not run on the same drops"):
         cclib.compare(times.iloc[:-1], "a")
 
@@ -72,3 +73,19 @@ def test_the_audit_follows_the_scenario():
         "too close to call",
     ]
     assert claims.loc["With few antennas, the proposed scheme is far better", "verdict"] == "does not hold"
+
+
+@pytest.mark.parametrize("use", [cclib.summarize, cclib.plot_cdf, lambda times: cclib.compare(times, "a")])
+def test_joined_runs_are_not_pooled(use):
+    with pytest.raises(ValueError, match="joins several runs"):
+        use(pd.concat([table(np.ones(100)), table(np.full(100, 3.0))]))
+
+
+def test_joined_runs_stay_apart_under_a_column():
+    times = pd.concat([table(np.ones(100)).assign(hall="east"), table(np.full(100, 3.0)).assign(hall="west")])
+    assert cclib.summarize(times).set_index("hall")["p95"].to_dict() == {"east": 1, "west": 3}
+
+
+def test_a_quantile_is_not_taken_for_a_percentile():
+    with pytest.raises(ValueError, match="did you mean 95"):
+        cclib.summarize(table(np.ones(1000)), 0.95)
