@@ -24,7 +24,14 @@ VALUES = "_values"
 
 _SWEEPS = tuple(name + VALUES for name in FIELDS if name not in ("radio_map", "solver"))
 STUDY_KEYS = (*FIELDS, "schemes", *_SWEEPS)
-NOTEBOOK_KEYS = ("deadline_s", "drop", "file_bytes", "locations", "array_file")
+_OWNERS = {
+    "deadline_s": "your_venue",
+    "drop": "fig1_environment",
+    "file_bytes": "worked_example",
+    "locations": "worked_example",
+    "array_file": "arrays",
+}
+NOTEBOOK_KEYS = tuple(_OWNERS)
 
 _MAP_KEYS = tuple(inspect.signature(read_radio_map).parameters)
 _MAP_NUMBERS = ("cell_size", "noise_dbm", "tx_power_dbm", "scale", "transmitter")
@@ -86,6 +93,8 @@ def _known(raw: Mapping[str, Any], keys: Collection[str], within: str = "") -> d
     spelling = {key.lower(): key for key in keys}
     for key in raw:
         if key.lower() not in spelling:
+            if key.lower() in _OWNERS and not within:
+                raise InputError(f"{key} serves only the notebook {_OWNERS[key.lower()]}; remove it here")
             symbols = {"k": "users", "l": "antennas", "m/s": "cache_fraction", "sigma": "shadowing_db"}
             raise InputError(
                 f"unknown key {key!r}{within} ({checks.suggestion(symbols.get(key.lower(), key), keys)})"

@@ -21,6 +21,7 @@ _NEEDS = {
     "path_gain": ("noise_dbm", "tx_power_dbm"),
 }
 _USUAL_SNR_DB = (-30, 90)
+_NEAR_ZERO_DB = 10
 
 
 def read_radio_map(
@@ -89,6 +90,12 @@ def read_radio_map(
             f"{Path(path).name}: the median SNR is {median:.0f} dB; check quantity, the noise and the power"
         )
         warnings.warn(message, ResultWarning, stacklevel=2)
+    if 0 < (span := max(np.ptp(samples.x), np.ptp(samples.y))) < cell_size / 2:
+        message = (
+            f"{Path(path).name}: all positions lie within {span:.2g} m, less than one cell; "
+            "if they are degrees or kilometres, convert them to metres or set scale"
+        )
+        warnings.warn(message, ResultWarning, stacklevel=2)
     return venue
 
 
@@ -106,7 +113,11 @@ def _levels_db(values: FloatArray, quantity: str) -> FloatArray:
     """The values as gains in dB, with NaN for "not heard"."""
     values = np.where(np.isfinite(values), values, np.nan)
     if quantity in ("snr_db", "rssi_dbm"):
-        return np.where((values > -200) & (values < 100), values, np.nan)
+        heard = (values > -200) & (values < 100)
+        # Loggers write 0 for no reading. A true 0 dBm, next to a transmitter, has other levels near it.
+        if quantity == "rssi_dbm" and not (values[heard & (values != 0)] > -_NEAR_ZERO_DB).any():
+            heard &= values != 0
+        return np.where(heard, values, np.nan)
     if (wrong := values[(values < 0) & (values > -200)]).size:
         rule = "linear" if quantity == "path_gain" else "a loss in positive dB"
         raise InputError(

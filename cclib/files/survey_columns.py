@@ -27,6 +27,7 @@ _GROUP_NAME = re.compile(
 )
 _BOOKKEEPING = {"", "unnamed", "index", "id", "point", "sample", "time", "timestamp", "date"}
 _BOOKKEEPING |= {"z", "noise", "tx"}
+_METRES_IN = {"mm": 0.001, "cm": 0.01, "ft": 0.3048, "feet": 0.3048, "km": 1000}
 _STOREY_M = 2.0
 _MOST_GROUPS = 64
 
@@ -162,6 +163,15 @@ def warn_if_mixed(table: Table, settled: list[int]) -> None:
             )
             warnings.warn(message, ResultWarning, stacklevel=2)
             return
+
+
+def refuse_other_units(table: Table, positions: list[int], scale: float) -> None:
+    """Refuse to take positions for metres where their column's name gives another unit."""
+    for i in positions if table.names and scale == 1 else ():
+        for unit in _METRES_IN.keys() & words(table.label(i)):
+            raise InputError(
+                f"column {table.label(i)} is in {unit}, not in metres; set scale to {_METRES_IN[unit]:g}"
+            )
 
 
 def refuse_mixed(table: Table, settled: list[int], scale: float) -> None:

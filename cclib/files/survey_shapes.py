@@ -69,6 +69,7 @@ def _from_table(table: Table, request: Request) -> Samples:
     table = survey_columns.filtered(replace(table, cells=table.cells.dropna(how="all")), request.where)
     columns = survey_columns.choose(table, request.quantity, request.x, request.y, request.value)
     filters = [survey_columns.find(table, column, "where") for column in request.where]
+    survey_columns.refuse_other_units(table, columns[:2], request.scale)
     survey_columns.refuse_mixed(table, columns + filters, request.scale)
     survey_columns.warn_if_mixed(table, columns + filters)
     x, y, values = (table.numbers(column) for column in columns)

@@ -3,6 +3,7 @@ from saved_as import ENCODINGS
 
 import cclib
 from cclib import Scenario
+from cclib.files.parameters import STUDY_KEYS, read_parameters
 
 
 def read(tmp_path, content):
@@ -81,3 +82,9 @@ def test_a_map_is_found_beside_the_parameter_file_and_excludes_the_hall(tmp_path
     for line in ("edge_snr_db: 5", "shadowing_db_values: [0, 7]"):
         with pytest.raises(ValueError, match="has no meaning with a radio map"):
             read(tmp_path, text + line)
+
+
+def test_another_notebooks_key_is_named_as_such(tmp_path):
+    (tmp_path / "venue.yaml").write_text("deadline_s: 1")
+    with pytest.raises(ValueError, match="deadline_s serves only the notebook your_venue"):
+        read_parameters(tmp_path / "venue.yaml", STUDY_KEYS)

@@ -136,3 +136,23 @@ def test_pickled_objects_are_not_loaded(tmp_path):
     np.save(tmp_path / "objects.npy", np.array([{}, {}]), allow_pickle=True)
     with pytest.raises(ValueError, match="never loaded"):
         cclib.read_radio_map(tmp_path / "objects.npy", quantity="snr_db")
+
+
+def test_an_rssi_of_zero_is_a_level_only_beside_levels_near_it(tmp_path):
+    with pytest.warns(cclib.ResultWarning, match="1 of 3 samples are 'not heard'"):
+        logged = read(tmp_path, "x,y,rssi\n0,0,-85\n0,0,0\n1,0,-60", "rssi_dbm", noise_dbm=-90)
+    assert logged.snr_db == pytest.approx([5, 30])
+    traced = read(tmp_path, "x,y,rssi\n0,0,0\n1,0,-4\n2,0,-60", "rssi_dbm", noise_dbm=-90)
+    assert traced.snr_db == pytest.approx([90, 86, 30])
+
+
+def test_positions_in_degrees_get_a_warning(tmp_path):
+    with pytest.warns(cclib.ResultWarning, match="degrees"):
+        read(tmp_path, "lon,lat,snr\n25.4661,65.0591,3\n25.4664,65.0593,20", x="lon", y="lat")
+
+
+def test_a_unit_in_the_header_needs_its_scale(tmp_path):
+    text = pd.DataFrame({"x (cm)": 100 * X, "y (cm)": 100 * Y, "snr": GRID.ravel()}).to_csv(index=False)
+    with pytest.raises(ValueError, match=r"is in cm, not in metres; set scale to 0\.01"):
+        read(tmp_path, text)
+    assert_is_the_map(read(tmp_path, text, scale=0.01))
