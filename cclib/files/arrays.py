@@ -1,13 +1,15 @@
 """Reading a placement delivery array from a file."""
 
 import re
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from cclib import checks
 from cclib.checks import BoolArray, IntArray
-from cclib.errors import ArrayError, InputError
+from cclib.errors import ArrayError, InputError, ResultWarning
 from cclib.files import text
 from cclib.files.containers import Rows, pick, read_binary
 from cclib.placement.mlpda import MAX_ENTRIES, MLPDA
@@ -41,10 +43,26 @@ def read_array(path: str | Path, antennas: int, *, zero: str | None = None, key:
         checks.choice("zero", zero, ("star", "label"))
     with text.naming(path):
         labels, stars = _entries(_without_headings(_cells(text.read_bytes(path, MAX_ARRAY_BYTES), key)))
-        zeros = (labels == 0) & ~stars
-        if zero is None and zeros.any() and not stars.any():
-            zero = _meaning_of_zero(labels, antennas)
-        return _relabelled(labels, stars | (zeros & (zero == "star")), antennas)
+        try:
+            return _as_array(labels, stars, antennas, zero)
+        except InputError as error:
+            if len(labels) < 3 or labels[0, 0] not in (0, 1) or (np.diff(labels[0]) != 1).any():
+                raise
+            # A row that counts the users could also be a row of the array, so that reading was tried first.
+            with suppress(InputError):
+                array = _as_array(labels[1:], stars[1:], antennas, zero)
+                message = f"{Path(path).name}: the first row counts up, and is read as a header"
+                warnings.warn(message, ResultWarning, stacklevel=2)
+                return array
+            error.args = (f"{error} (if the first row is a header, remove it)",)
+            raise
+
+
+def _as_array(labels: IntArray, stars: BoolArray, antennas: int, zero: str | None) -> MLPDA:
+    zeros = (labels == 0) & ~stars
+    if zero is None and zeros.any() and not stars.any():
+        zero = _meaning_of_zero(labels, antennas)
+    return _relabelled(labels, stars | (zeros & (zero == "star")), antennas)
 
 
 def _cells(content: bytes, key: str | None) -> Rows:

@@ -112,9 +112,10 @@ class MLPDA:
         return array_text.as_html(self.entries, repr(self))
 
     def __repr__(self) -> str:
+        cap = f", capped at K = {self.users}" if self.dof_bound > self.users else ""
         return (
             f"MLPDA(L={self.antennas}, K={self.users}, F={self.subfiles}, Z={self.cached_subfiles}, "
-            f"N={self.transmissions}): DoF {self.dof:.4g}, bound Km + L = {self.dof_bound:.4g}"
+            f"N={self.transmissions}): DoF {self.dof:.4g}, bound Km + L = {self.dof_bound:.4g}{cap}"
         )
 
     def __eq__(self, other: object) -> bool:

@@ -84,3 +84,19 @@ def test_a_zero_that_reads_both_ways_is_not_guessed(tmp_path):
 def test_a_bad_file_gets_its_name_and_the_cause(content, message, tmp_path):
     with pytest.raises(ValueError, match=rf"array\.txt: .*{message}"):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize("star", ["*", "0"])
+@pytest.mark.parametrize("header", ["0,1,2,3", "1,2,3,4"])
+def test_a_header_of_numbers_is_passed_over_with_a_warning(header, star, tmp_path):
+    with pytest.warns(cclib.ResultWarning, match="read as a header"):
+        assert read(tmp_path, f"{header}\n{Q2.to_csv().replace('*', star)}") == Q2
+
+
+def test_a_first_row_that_counts_up_stays_where_the_array_is_valid_with_it(tmp_path):
+    assert read(tmp_path, "1,2\n*,3\n3,*", antennas=1).subfiles == 3
+
+
+def test_an_invalid_array_under_a_header_of_numbers_points_to_the_header(tmp_path):
+    with pytest.raises(cclib.ArrayError, match="if the first row is a header"):
+        read(tmp_path, "1,2\n*,1\n1,1", antennas=1)
