@@ -59,7 +59,7 @@ class SharedCaches:
         return max(rows[kind // 4] * (kind // 2 % 2) + rows[kind // 4 + 1] * (kind % 2) for kind in kinds)
 
     def dof(self, cached: FloatArray) -> float:
-        """Users served at once when the least-cached file is requested: Km + L, where L divides K."""
+        """The DoF at the least cached fraction, linear between levels: Km + L, where L divides K."""
         level = min(self.profiles * cached.min(), self.levels[-2])
         return float((level + 1) * self.users / self.profiles)
 

@@ -39,7 +39,8 @@ def describe(scenario: Scenario, schemes: Schemes = None) -> pd.DataFrame:
     streams, backoff_db
         As in `Scheme`.
     floor, dof
-        The least m(s), and the users served at once when that file is requested. Means over the rooms.
+        The least m(s), and the paper's K m + L at that m, as means over the rooms. Between two levels it is
+        interpolated, so it leaves out the loss from memory sharing.
     subpacketization
         The most subfiles that placement cuts any file into. It is missing for a delivery without arrays.
     """
