@@ -31,7 +31,7 @@ lint: .venv/.installed-dev ## Run ruff on all code and mypy on cclib
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/.installed-dev ## Measure speed and memory (a quarter of an hour; or one part: NAME=solvers)
+bench: .venv/.installed-dev ## Measure speed and memory (up to half an hour; or one part: NAME=solvers)
 	PYTHONPATH=tests $(BIN)/python -m benchmark $(NAME)
 
 notebooks: .venv/.installed ## Refresh the outputs stored in notebooks/ (all, or NAME=...)
