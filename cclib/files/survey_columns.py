@@ -149,11 +149,13 @@ def warn_if_mixed(table: Table, settled: list[int]) -> None:
 
     `settled` starts with the columns of x and y.
     """
-    for i in range(table.width) if table.names is None else ():
-        values = table.cells[i].dropna().unique()
-        if i in settled or not 1 < len(values) <= _MOST_GROUPS:
+    if table.names is not None:
+        return
+    for i in range(table.width):
+        if i in settled:
             continue
-        if values.dtype.kind == "f" and (values % 1).any():
+        values = table.cells[i].dropna().unique()
+        if not 1 < len(values) <= _MOST_GROUPS or (values.dtype.kind == "f" and (values % 1).any()):
             continue
         labels = table.cells.groupby(settled[:2])[i].nunique()
         if labels.median() > max(1, len(values) / 2):
@@ -167,7 +169,9 @@ def warn_if_mixed(table: Table, settled: list[int]) -> None:
 
 def refuse_other_units(table: Table, positions: list[int], scale: float) -> None:
     """Refuse to take positions for metres where their column's name gives another unit."""
-    for i in positions if table.names and scale == 1 else ():
+    if not table.names or scale != 1:
+        return
+    for i in positions:
         for unit in _METRES_IN.keys() & words(table.label(i)):
             raise InputError(
                 f"column {table.label(i)} is in {unit}, not in metres; set scale to {_METRES_IN[unit]:g}"

@@ -2,8 +2,8 @@
 
 import io
 import re
-from collections import Counter
 from dataclasses import dataclass
+from statistics import multimode
 
 import numpy as np
 import pandas as pd
@@ -100,7 +100,7 @@ def _first_data_line(lines: list[str], separator: str) -> tuple[int, int]:
     if not numeric:
         raise InputError("no rows of numbers were found")
     body = list(numeric.values())[len(numeric) // 2 :][:_SAMPLE]
-    width = max(Counter(map(len, body)).items(), key=lambda item: item[::-1])[0]
+    width = max(multimode(map(len, body)))
     columns = [j for j in range(width) if any(j < len(row) and _is_number(row[j]) for row in body)]
     for i, row in sample.items():
         cells = [row[j] for j in columns if j < len(row) and row[j]]
