@@ -108,8 +108,9 @@ def plot_sweep(times: pd.DataFrame, ax: Axes | None = None, *, percentile: float
         ]
         half = (len(lines) + 1) // 2
         axes.set_xlabel(style.FIELD_LABELS.get(field, style.literal(field)))
-        if summary[field].dtype.kind in "if" and not (summary[field] % 1).any() and len(rows) <= 10:
-            axes.set_xticks(summary[field].unique())
+        points = summary[field].drop_duplicates()
+        if points.dtype.kind in "if" and not (points % 1).any() and len(points) <= 10:
+            axes.set_xticks(points.to_numpy())
         time_axis(axes, "y", summary[["mean", f"{tail}_low", f"{tail}_high"]].to_numpy())
         legend_above(axes, [*lines[:half], keys[0], *lines[half:], keys[1]])
     return figure_of(axes)
