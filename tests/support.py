@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ import cclib
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "tests" / "data"
 CCLIB = str(Path(sys.executable).with_name("cclib"))
+PAPER = ["single_user_unicast", "multi_user_unicast", "multi_user_coded", "uniform_coded"]
+TOLERANCES = [("duality", 1e-5), ("cvxpy", 1e-3)]
 
 
 def reference(name):
@@ -37,6 +40,21 @@ def rayleigh(rng, users, antennas, snr_db=(0, 20)):
     """Channels whose mean SNRs are uniform in dB between the two ends."""
     amplitude = 10 ** (rng.uniform(*snr_db, size=(users, 1)) / 20)
     return amplitude * (rng.normal(size=(users, antennas, 2)) @ [1, 1j]) / np.sqrt(2)
+
+
+def drops_of(scenario, scheme):
+    """The channels (D, K, L) and cached fractions (D, K) of every drop."""
+    rooms = [scheme.allocate(scenario, room) for room in range(scenario.rooms)]
+    drops = [scenario.drop(i) for i in range(scenario.drops)]
+    channels = np.array([drop.channels for drop in drops])
+    return channels, np.array([rooms[drop.room][drop.locations] for drop in drops])
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
 
 
 def p95(times):

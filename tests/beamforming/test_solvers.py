@@ -1,11 +1,9 @@
 import numpy as np
 import pytest
-from support import channels_of, rayleigh, reference
+from support import TOLERANCES, channels_of, rayleigh, reference
 
 import cclib
 from cclib.beamforming import duality
-
-TOLERANCES = [("duality", 1e-5), ("cvxpy", 1e-3)]
 
 
 def achieved_time(channels, sizes, interference, vectors):

@@ -12,7 +12,7 @@ import pandas as pd
 from benchmark.as_written import least_time
 from benchmark.measure import median_seconds, new_process, table, timed
 from benchmark.sliders import explorer
-from support import CCLIB, ROOT
+from support import CCLIB, ROOT, drops_of
 
 import cclib
 from cclib import Scenario
@@ -23,26 +23,18 @@ DEFAULT = Scenario()
 PROPOSED = PAPER_SCHEMES["multi_user_coded"]
 
 
-def _drops(scenario, scheme):
-    """The channels and cached fractions of every drop."""
-    cached = [scheme.allocate(scenario, room) for room in range(scenario.rooms)]
-    return [
-        (drop.channels, cached[drop.room][drop.locations])
-        for drop in map(scenario.drop, range(scenario.drops))
-    ]
-
-
 def solvers():
     profile = np.arange(36) % 6
     served = profile < 3
     pattern = profile[served, None] == profile[served]
-    problems = [(h[served], 1 - m[served], pattern) for h, m in _drops(DEFAULT.replace(drops=15), PROPOSED)]
+    drops = zip(*drops_of(DEFAULT.replace(drops=15), PROPOSED), strict=True)
+    problems = [(h[served], 1 - m[served], pattern) for h, m in drops]
     exact = np.array([cclib.beamform(*problem).brackets[-1, 0] for problem in problems])
     cclib.beamform(*problems[0], solver="cvxpy")
     transmissions = sum(
         count
         for scheme in PAPER_SCHEMES.values()
-        for _, cached in _drops(DEFAULT, scheme)
+        for cached in drops_of(DEFAULT, scheme)[1]
         for count, _ in shared_caches(scheme, DEFAULT).transmissions(cached)
     )
 
@@ -93,7 +85,7 @@ def estimator():
     row = table("estimated against summed", "drops", "mean error", "RMS error", "largest error")
     for users, antennas, drops in [(36, 2, 100), (20, 1, 100), (120, 6, 50)]:
         scenario = Scenario(users=users, antennas=antennas, drops=drops)
-        channels, cached = map(np.array, zip(*_drops(scenario, PROPOSED), strict=True))
+        channels, cached = drops_of(scenario, PROPOSED)
         sampled, summed = (
             SharedCaches(users, antennas).times(channels, cached, np.arange(drops), summed=most)[0]
             for most in (1_000, np.inf)

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 from scipy.optimize import brentq
-from support import channels_of, rayleigh, reference
+from support import TOLERANCES, channels_of, drops_of, rayleigh, reference
 
 import cclib
 from cclib.delivery.shared_caches import SharedCaches
 
 
-@pytest.mark.parametrize("solver, tolerance", [("duality", 1e-5), ("cvxpy", 1e-3)])
+@pytest.mark.parametrize("solver, tolerance", TOLERANCES)
 @pytest.mark.parametrize("case", reference("drops"), ids=lambda case: case["name"])
 def test_both_solvers_match_the_reference_drops(case, solver, tolerance):
     time = cclib.delivery_time(
@@ -48,11 +48,7 @@ def test_the_floor_solves_its_equation_and_is_never_crossed():
 
 
 def test_the_estimator_is_unbiased_and_within_its_standard_error():
-    scenario = cclib.Scenario(users=32, antennas=2)
-    drops = [scenario.drop(i) for i in range(40)]
-    scheme = cclib.Scheme("paper")
-    channels = np.array([drop.channels for drop in drops])
-    cached = np.array([scheme.allocate(scenario, drop.room)[drop.locations] for drop in drops])
+    channels, cached = drops_of(cclib.Scenario(users=32, antennas=2, drops=40), cclib.Scheme("paper"))
     caches = SharedCaches(32, 2)
     sampled, estimated = caches.times(channels, cached, np.arange(40))
     exact, also_estimated = caches.times(channels, cached, np.arange(40), summed=np.inf)

@@ -4,14 +4,13 @@ import errno
 import os
 import signal
 import subprocess
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
-from support import CCLIB, command
+from support import CCLIB, command, wait_until
 
 import cclib
 from cclib import Scenario, Scheme
@@ -25,11 +24,9 @@ def assert_identical(times, expected):
     assert_frame_equal(times, expected, check_exact=True)
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 300
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
+def finished(folder):
+    """The chunks in a folder, without the hidden drafts that are still being written."""
+    return list(folder.glob("[!.]*"))
 
 
 @pytest.fixture(scope="module")
@@ -93,9 +90,9 @@ def test_a_cluster_that_loses_a_worker_midway_gives_the_same_times(client, tmp_p
     victim = next(iter(client.run(os.getpid).values()))
     with ThreadPoolExecutor(1) as pool:
         run = pool.submit(cclib.simulate, scenario, client=client, checkpoint=folder)
-        wait_until(lambda: len(list(folder.glob("[!.]*"))) >= 2)
+        wait_until(lambda: len(finished(folder)) >= 2)
         os.kill(victim, signal.SIGKILL)
-        at_the_kill = len(list(folder.glob("[!.]*")))
+        at_the_kill = len(finished(folder))
         times = run.result()
     assert at_the_kill < len(list(folder.iterdir()))
     assert_identical(times, cclib.simulate(scenario))
@@ -108,13 +105,13 @@ def test_a_killed_command_carries_on(stop, tmp_path):
     with subprocess.Popen(
         [CCLIB, *arguments], cwd=tmp_path, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     ) as process:
-        wait_until(lambda: len(list(folder.glob("[!.]*"))) >= 2)
+        wait_until(lambda: len(finished(folder)) >= 2)
         process.send_signal(stop)
-    kept = {path: path.stat().st_mtime_ns for path in folder.glob("[!.]*")}
+    kept = {path: path.stat().st_mtime_ns for path in finished(folder)}
     assert process.returncode != 0 and not (tmp_path / "out.json").exists()
 
     assert command(*arguments, cwd=tmp_path).returncode == 0
-    assert len(list(folder.glob("[!.]*"))) > len(kept)
+    assert len(finished(folder)) > len(kept)
     assert {path: path.stat().st_mtime_ns for path in kept} == kept
     assert_identical(cclib.load_results(tmp_path / "out"), cclib.simulate(SCENARIO.replace(drops=3000)))
 

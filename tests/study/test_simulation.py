@@ -3,7 +3,7 @@ import dataclasses
 import numpy as np
 import pandas as pd
 import pytest
-from support import p95
+from support import PAPER, p95
 
 import cclib
 from cclib import Scenario, Scheme
@@ -41,16 +41,15 @@ def test_a_study_is_the_public_steps_put_together():
 
 @pytest.mark.parametrize("users, antennas", [(1, 1), (1, 4), (5, 1), (5, 2), (4, 4), (3, 8), (36, 1)])
 def test_every_network_works_and_stays_above_its_floor(users, antennas):
-    names = ["single_user_unicast", "multi_user_unicast", "multi_user_coded", "uniform_coded"]
     times = cclib.sweep(
         Scenario(users=users, antennas=antennas, drops=8),
-        names + [name + "_floor" for name in names],
+        PAPER + [name + "_floor" for name in PAPER],
         cache_fraction=[0, 0.01, 0.33, 0.99, 1],
     )
     table = times.pivot(index=["cache_fraction", "drop"], columns="scheme", values="delivery_time")
     assert np.isfinite(table).all().all() and not table.loc[1].any().any() and (table.loc[0] > 0).all().all()
-    for name in names:
-        assert table.loc[0, name].to_numpy() == pytest.approx(table.loc[0, names[0]].to_numpy())
+    for name in PAPER:
+        assert table.loc[0, name].to_numpy() == pytest.approx(table.loc[0, PAPER[0]].to_numpy())
         assert (table[name] >= table[name + "_floor"] * (1 - 1e-6)).all()
     assert times["estimated"].any() == (users == 36)
 

@@ -1,12 +1,10 @@
 import numpy as np
 import pytest
-from support import p95
+from support import PAPER, p95
 
 import cclib
 from cclib import Scenario, Scheme
 from cclib.study.chunks import Job
-
-PAPER = ["single_user_unicast", "multi_user_unicast", "multi_user_coded", "uniform_coded"]
 
 
 def test_the_tuned_tail_is_at_most_70_percent_of_the_papers():

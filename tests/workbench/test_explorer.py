@@ -1,8 +1,6 @@
-import time
-
 import pytest
 from pandas.testing import assert_frame_equal
-from support import ROOT
+from support import ROOT, wait_until
 
 import cclib
 from cclib import Scenario
@@ -40,8 +38,7 @@ def test_a_new_move_cancels_stale_work_and_results_keep_their_order():
     shown, errors = [], []
     worker = engine.Engine(lambda s: shown.append((s.scenario.seed, s.preview)), errors.append)
     worker.request(Scenario(drops=1_000_000), ["uniform_coded"])
-    while not shown and not errors:
-        time.sleep(0.01)
+    wait_until(lambda: shown or errors)
     worker.request(Scenario(seed=1), ["uniform_coded"])
     worker.wait(None)
     assert (shown, errors) == ([(0, True), (1, True), (1, False)], [])
