@@ -1,0 +1,75 @@
+"""What a release promises to keep. Run this file to print the record of a new release."""
+
+import inspect
+import json
+import re
+
+from support import ROOT
+
+import cclib
+from cclib import Scenario, Scheme
+from cclib.files.parameters import NOTEBOOK_KEYS, STUDY_KEYS
+from cclib.workbench import cli
+
+SCENARIOS = {
+    "default": {},
+    "one antenna, estimated": {"users": 16, "antennas": 1},
+    "uneven profiles": {"users": 11, "antennas": 4, "streams": 3, "cache_fraction": 0.6, "seed": 3},
+    "weak and small": {"users": 9, "edge_snr_db": -15, "shadowing_db": 12, "room_size_m": 12, "prelog": 0.5},
+    "radio map": {"users": 12, "antennas": 3, "radio_map": cclib.synthetic_floor()},
+}
+
+
+def arguments(function):
+    """The name, kind and default of each argument."""
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def interface():
+    """Every public name and member, with the arguments of those that are called."""
+    plan = cclib.LAPDA([cclib.cyclic_array(4, 2, 1)]).plan([0] * 4)
+    objects = {name: getattr(cclib, name) for name in cclib.__all__}
+    objects |= {"Plan": type(plan), "Explorer": inspect.signature(cclib.explore).return_annotation}
+    found = {}
+    for name, item in objects.items():
+        is_error = isinstance(item, type) and issubclass(item, Exception)
+        found[name] = arguments(item) if name in cclib.__all__ and not is_error else []
+        for member in dir(item) if isinstance(item, type) and not is_error else ():
+            if not member.startswith("_"):
+                value = getattr(item, member)
+                found[f"{name}.{member}"] = arguments(value) if inspect.isfunction(value) else []
+    return found
+
+
+def words():
+    """The commands with their flags, the make targets, the parameter keys and the notebooks."""
+    commands = cli._parser()._subparsers._group_actions[0].choices
+    found = [f"cclib {name} {flag}" for name, p in commands.items() for flag in p._option_string_actions]
+    found += [f"make {name}" for name in re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.M)]
+    found += [f"key {key}" for key in STUDY_KEYS + NOTEBOOK_KEYS]
+    return sorted(found + [f"notebook {path.stem}" for path in ROOT.glob("notebooks/*.ipynb")])
+
+
+def times(label):
+    """The times of four drops, by scheme."""
+    scenario = Scenario(drops=4, rooms=3, **SCENARIOS[label])
+    schemes = ["single_user_unicast", "multi_user_unicast", "multi_user_coded", "uniform_coded"]
+    schemes += ["multi_user_coded_floor", Scheme("fields", "multi_user", "coded", 1, 12.0, 2, 2)]
+    schemes += [Scheme("rule", lambda snr, _: 0.3 * (snr < snr.mean()), lambda h, m, _: abs(h).sum() + m[0])]
+    if scenario.users < 12:
+        schemes += [Scheme("family", delivery=[cclib.cyclic_array(scenario.users, 2, 2)])]
+    table = cclib.simulate(scenario, schemes)
+    return table.groupby("scheme")["delivery_time"].agg(list).to_dict()
+
+
+if __name__ == "__main__":
+    record = {"interface": interface(), "words": dict.fromkeys(words(), True)}
+    record["times"] = {label: times(label) for label in SCENARIOS}
+    sections = [
+        f'"{name}": {{\n' + ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in part.items()) + "\n}"
+        for name, part in record.items()
+    ]
+    print("{\n" + ",\n".join(sections) + "\n}")
