@@ -16,8 +16,8 @@ from cclib.errors import InputError
 from cclib.files import text, yaml_text
 from cclib.files.radio_maps import read_radio_map
 from cclib.radio.radio_map import RadioMap
+from cclib.running.simulation import listed_schemes, sweep_points
 from cclib.study.scenario import FIELDS, Scenario
-from cclib.study.simulation import listed_schemes, sweep_points
 
 MAX_PARAMETER_BYTES = 100_000
 VALUES = "_values"

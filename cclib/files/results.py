@@ -12,11 +12,11 @@ from typing import Any
 
 import pandas as pd
 
+from cclib.analysis.summary import swept_fields
 from cclib.atomic import replacing
 from cclib.errors import InputError, ResultWarning
 from cclib.files import text
-from cclib.study.fingerprint import code_digest
-from cclib.study.summary import swept_fields
+from cclib.running.fingerprint import code_digest
 from cclib.version import __version__
 
 FORMAT_VERSION = 1

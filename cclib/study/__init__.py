@@ -1,1 +1,1 @@
-"""Scenarios, schemes, Monte Carlo runs, tuning and summaries (paper, section V)."""
+"""What a study is: its scenario and venue, its schemes and their deliveries."""

@@ -1,1 +1,1 @@
-"""Plots, the explorer, the notebook runner and the command line."""
+"""The command line, and the runner of the figure notebooks."""

@@ -33,15 +33,15 @@ def _init(arguments: argparse.Namespace) -> int:
 
 
 def _simulate(arguments: argparse.Namespace) -> int:
+    from cclib.analysis.planning import describe
+    from cclib.analysis.printing import note_estimates, show
+    from cclib.analysis.summary import checked_percentiles, summarize
     from cclib.files.parameters import STUDY_KEYS, read_parameters
     from cclib.files.results import write_results, write_table
-    from cclib.study.planning import describe
-    from cclib.study.simulation import sweep
-    from cclib.study.summary import checked_percentiles, summarize
-    from cclib.study.tuning import TUNED_NAMES
+    from cclib.running.cluster import connect
+    from cclib.running.simulation import sweep
+    from cclib.running.tuning import TUNED_NAMES
     from cclib.workbench import workspace
-    from cclib.workbench.cluster import connect
-    from cclib.workbench.printing import note_estimates, show
 
     parameters = read_parameters(arguments.params, STUDY_KEYS)
     percentiles = checked_percentiles(arguments.percentile or 95)

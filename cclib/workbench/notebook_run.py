@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from cclib.analysis.printing import note_estimates
 from cclib.files import text
 from cclib.files.parameters import NOTEBOOK_KEYS, STUDY_KEYS, VALUES, interpret
 from cclib.files.results import write_results, write_table
+from cclib.running.cluster import connect
 from cclib.study.scenario import FIELDS
-from cclib.workbench.cluster import connect
-from cclib.workbench.printing import note_estimates
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -96,7 +96,7 @@ class NotebookRun:
 
     def save_part(self, part: str, figure: "Figure | None" = None, table: pd.DataFrame | None = None) -> None:
         """Write a further figure or table, as NAME_part."""
-        from cclib.workbench.style import save_figure
+        from cclib.plots.style import save_figure
 
         stem = f"{self._name}_{part}" if part else self._name
         if figure is not None:

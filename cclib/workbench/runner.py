@@ -20,8 +20,8 @@ from cclib.errors import InputError, NotebookError
 from cclib.files import text
 from cclib.files.arrays import read_array
 from cclib.files.parameters import read_parameters
+from cclib.running.cluster import connect
 from cclib.workbench import notebook_run, workspace
-from cclib.workbench.cluster import connect
 
 _KERNEL = "cclib-runner"
 # Collecting the garbage of Numba and Matplotlib takes a kernel about a second as it exits.

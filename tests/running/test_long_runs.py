@@ -14,7 +14,7 @@ from support import CCLIB, command, wait_until
 
 import cclib
 from cclib import Scenario, Scheme
-from cclib.study.chunks import Job
+from cclib.running.chunks import Job
 
 # With one antenna the times are estimated, so the estimator's random numbers are tested too.
 SCENARIO = Scenario(users=16, antennas=1, drops=300)
@@ -157,5 +157,5 @@ def test_chunks_are_keyed_by_the_code_the_map_and_a_users_rule(computed, tmp_pat
     assert is_computed(snr_db=(0, 11))
     assert is_computed(share=0.2)
     assert is_computed(source="lambda snr, _: 0 * snr + share / 2")
-    monkeypatch.setattr("cclib.study.fingerprint.code_digest", lambda: "another version")
+    monkeypatch.setattr("cclib.running.fingerprint.code_digest", lambda: "another version")
     assert is_computed()

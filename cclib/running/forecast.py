@@ -1,41 +1,17 @@
-"""Telling the user how long a study will take."""
+"""Telling the user beforehand how long a study with CVXPY will take."""
 
 import sys
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 import numpy as np
-from tqdm import tqdm
 
 from cclib.beamforming.power_curves import MIN_ROUNDS
 from cclib.beamforming.transmission import beamform
 from cclib.delivery.memory_sharing import sub_phases
 from cclib.delivery.shared_caches import SUMMED_IN_A_STUDY
-from cclib.study.chunks import Job
-from cclib.study.execution import Tick
+from cclib.running.chunks import Job
 from cclib.study.scheme import Scheme, shared_caches, uses_shared_caches
-
-
-@contextmanager
-def progress_bar(label: str, drops: int | None) -> Iterator[Tick]:
-    """A bar that appears once the work has taken two seconds. TQDM_DISABLE=1 turns it off.
-
-    It is plain text, which works in a terminal, in a notebook, and through papermill.
-    """
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    options = {"ncols": 79, "nrows": 20}  # tqdm draws nothing on a terminal that reports no size
-    if not watched:
-        options["disable"] = True
-    with tqdm(desc=label, total=drops, unit=" drops", delay=2, leave=False, smoothing=0.05, **options) as bar:
-
-        def tick(done: int, from_disk: bool) -> None:
-            if from_disk:
-                bar.total -= done  # so that the time left is judged by work really done
-            else:
-                bar.update(done)
-
-        yield tick
 
 
 def _workload(job: Job, scheme: Scheme) -> list[tuple[int, int]]:

@@ -4,8 +4,8 @@ from support import ROOT, wait_until
 
 import cclib
 from cclib import Scenario
+from cclib.explorer import engine
 from cclib.workbench import runner
-from cclib.workbench.explorer import engine
 
 START = Scenario(users=8, antennas=4, drops=50)
 

@@ -15,8 +15,8 @@ from cclib.errors import InputError
 from cclib.placement import constructions
 from cclib.placement.array_text import label_colour
 from cclib.placement.mlpda import MLPDA
-from cclib.workbench import style
-from cclib.workbench.plots import legend_above
+from cclib.plots import style
+from cclib.plots.times import legend_above
 
 _MOST_LABELLED = 40  # rows or columns; beyond it the numbers would not be legible
 _LINES = {"shared-cache": ("#0173b2", "o"), "multi-server": ("#d55e00", "s"), "cyclic": ("#029e73", "^")}

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 from matplotlib.lines import Line2D
 
-from cclib.workbench import maps, style
-from cclib.workbench.explorer.engine import Snapshot
-from cclib.workbench.plots import cdf_points
+from cclib.explorer.engine import Snapshot
+from cclib.plots import maps, style
+from cclib.plots.times import cdf_points
 
 WIDTH_PX, HEIGHT_PX = 640, 310
 _SHARPNESS = 1.5  # picture pixels to a screen pixel

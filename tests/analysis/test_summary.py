@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import cclib
-from cclib.study.claims import verdict
+from cclib.analysis.claims import verdict
 
 
 def table(values, rooms=25, scheme="a"):

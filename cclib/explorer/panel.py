@@ -13,11 +13,11 @@ from IPython.display import display
 from cclib import checks
 from cclib.atomic import replacing
 from cclib.errors import InputError
+from cclib.explorer import controls, picture, table
+from cclib.explorer.engine import Engine, Snapshot
 from cclib.files.parameters import as_yaml, map_as_csv, read_scenario
+from cclib.plots import style
 from cclib.study.scenario import Scenario, as_record, checked
-from cclib.workbench import style
-from cclib.workbench.explorer import controls, picture, table
-from cclib.workbench.explorer.engine import Engine, Snapshot
 
 
 class Explorer:

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from cclib.analysis.intervals import Bootstrap, interval, ratio
+from cclib.analysis.summary import warn_if_few
 from cclib.checks import FloatArray
 from cclib.errors import InputError
-from cclib.study.bootstrap import Bootstrap, interval, ratio
+from cclib.running.simulation import sweep
 from cclib.study.scenario import Scenario, checked
 from cclib.study.scheme import PAPER_SCHEMES, Scheme
-from cclib.study.simulation import sweep
-from cclib.study.summary import warn_if_few
 
 SINGLE, MULTI, PROPOSED, UNIFORM = PAPER_SCHEMES.values()
 SINGLE_CODED = Scheme("single_user_coded", "single_user", "coded")

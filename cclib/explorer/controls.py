@@ -5,9 +5,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from cclib.plots import style
 from cclib.study.scenario import HALL_FIELDS, Scenario
 from cclib.study.scheme import PAPER_SCHEMES
-from cclib.workbench import style
 
 # Field: label, least, most, step. The first three stand in front.
 _SLIDERS: dict[str, tuple[str, float, float, float]] = {

@@ -11,9 +11,9 @@ import numpy as np
 
 from cclib import checks
 from cclib.errors import InputError
-from cclib.study.checkpoints import Checkpoints
-from cclib.study.chunks import Job, Times
-from cclib.study.fingerprint import code_digest
+from cclib.running.checkpoints import Checkpoints
+from cclib.running.chunks import Job, Times
+from cclib.running.fingerprint import code_digest
 
 Task = tuple[Job, range]
 Finished = Generator[tuple[Task, Times], None, None]

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
+from cclib.analysis.planning import allocation_table
 from cclib.checks import FloatArray
+from cclib.plots import style
 from cclib.radio.radio_map import RadioMap, cell_indices
-from cclib.study.planning import allocation_table
 from cclib.study.scenario import Scenario
 from cclib.study.scheme import Scheme
-from cclib.workbench import style
 
 RATE_COLOURS, MEMORY_COLOURS = "viridis", "rocket_r"
 _MOST_PIXELS = 2_000  # along a side; a wider venue is drawn with several cells to a pixel

@@ -4,7 +4,7 @@ import pytest
 
 import cclib
 from cclib import Scenario, Scheme
-from cclib.workbench import maps
+from cclib.plots import maps
 
 SMALL = Scenario(users=4, antennas=2, drops=100)
 

@@ -15,7 +15,7 @@ from typing import Any
 
 from cclib.placement.mlpda import MLPDA
 from cclib.radio.radio_map import RadioMap
-from cclib.study.chunks import Job
+from cclib.running.chunks import Job
 from cclib.study.scenario import as_record
 
 _PACKAGE = Path(__file__).resolve().parents[1]

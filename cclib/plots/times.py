@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cclib import checks
+from cclib.analysis.intervals import one_run
+from cclib.analysis.summary import summarize, swept_fields
 from cclib.checks import FloatArray
 from cclib.errors import InputError
-from cclib.study.bootstrap import one_run
-from cclib.study.summary import summarize, swept_fields
-from cclib.workbench import style
+from cclib.plots import style
 
 _CDF_POINTS = 2_000
 _MEAN: dict[str, Any] = {"linestyle": ":", "linewidth": 0.7, "markersize": 2.6, "mfc": "white", "mew": 0.5}

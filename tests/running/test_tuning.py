@@ -4,7 +4,7 @@ from support import PAPER, p95
 
 import cclib
 from cclib import Scenario, Scheme
-from cclib.study.chunks import Job
+from cclib.running.chunks import Job
 
 
 def test_the_tuned_tail_is_at_most_70_percent_of_the_papers():

@@ -13,8 +13,8 @@ import numpy as np
 
 from cclib.atomic import replacing
 from cclib.errors import ResultWarning
-from cclib.study.chunks import Job, Times
-from cclib.study.fingerprint import job_key
+from cclib.running.chunks import Job, Times
+from cclib.running.fingerprint import job_key
 
 
 class Checkpoints:

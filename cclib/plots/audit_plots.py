@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from cclib.analysis.claims import FAILS, HOLDS, UNDECIDED
 from cclib.beamforming.transmission import Beams
-from cclib.study.claims import FAILS, HOLDS, UNDECIDED
-from cclib.workbench import style
-from cclib.workbench.plots import figure_of, legend_above, styled_axes
+from cclib.plots import style
+from cclib.plots.times import figure_of, legend_above, styled_axes
 
 _VERDICTS = {HOLDS: ("#0173b2", "o"), FAILS: ("#d55e00", "X"), UNDECIDED: ("#777777", "s")}
 

@@ -8,17 +8,17 @@ from functools import partial
 
 import pandas as pd
 
+from cclib.analysis.planning import describe
+from cclib.analysis.summary import summary_table
 from cclib.checks import FloatArray
 from cclib.radio.radio_map import RadioMap
 from cclib.radio.rate import expected_rate
-from cclib.study.chunks import Job
-from cclib.study.execution import Tick, run_jobs
-from cclib.study.planning import describe
+from cclib.running.chunks import Job
+from cclib.running.execution import Tick, run_jobs
+from cclib.running.simulation import as_frame, resolve
+from cclib.running.tuning import search
 from cclib.study.scenario import Scenario
 from cclib.study.scheme import PAPER_SCHEMES
-from cclib.study.simulation import as_frame, resolve
-from cclib.study.summary import summary_table
-from cclib.study.tuning import search
 
 BASELINE = "uniform_coded"
 

@@ -4,8 +4,8 @@ import html
 import math
 from decimal import Decimal
 
-from cclib.workbench import style
-from cclib.workbench.explorer.engine import Snapshot
+from cclib.explorer.engine import Snapshot
+from cclib.plots import style
 
 CSS = """<style>
 .cclib-explorer .widget-html-content {line-height: 1.3}

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from cclib import checks
-from cclib.study.chunks import Job
-from cclib.study.execution import Tick, run_jobs
-from cclib.study.progress import progress_bar
+from cclib.running.chunks import Job
+from cclib.running.execution import Tick, run_jobs
+from cclib.running.progress import progress_bar
 from cclib.study.scenario import Scenario, checked
 from cclib.study.scheme import PAPER_SCHEMES, Scheme, shared_caches
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from cclib import checks
+from cclib.analysis.intervals import Bootstrap, interval, ratio
 from cclib.errors import InputError, ResultWarning
-from cclib.study.bootstrap import Bootstrap, interval, ratio
 from cclib.study.scheme import Scheme
 
 COLUMNS = ("scheme", "room", "drop", "delivery_time", "estimated")

@@ -10,14 +10,15 @@ import pandas as pd
 
 from cclib import checks
 from cclib.errors import InputError
+from cclib.running.chunks import Job, Times
+from cclib.running.execution import run_jobs
+from cclib.running.forecast import announce_cvxpy
+from cclib.running.progress import progress_bar
+from cclib.running.tuning import TUNED_NAMES, tune
 from cclib.study import scenario as scenarios
 from cclib.study import scheme as schemes_module
-from cclib.study.chunks import Job, Times
-from cclib.study.execution import run_jobs
-from cclib.study.progress import announce_cvxpy, progress_bar
 from cclib.study.scenario import Scenario
 from cclib.study.scheme import FLOOR_SUFFIX, PAPER_SCHEMES, Scheme, check_fits
-from cclib.study.tuning import TUNED_NAMES, tune
 
 Schemes = Iterable[str | Scheme] | str | Scheme | None
 

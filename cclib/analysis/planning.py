@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from cclib import checks
+from cclib.analysis.summary import summarize
 from cclib.delivery.memory_sharing import split_files
 from cclib.radio import draws
 from cclib.radio.rate import expected_rate
+from cclib.running.simulation import Schemes, listed_schemes, resolve, simulate
 from cclib.study.scenario import Scenario, checked, room_snr
 from cclib.study.scheme import Allocator, Scheme, shared_caches, uses_shared_caches
-from cclib.study.simulation import Schemes, listed_schemes, resolve, simulate
-from cclib.study.summary import summarize
 
 _MOST_ROOMS = 25
 _GRID, _STRIDE = 200, 10  # the least cache is found in steps of 1/200, after a scan in steps of 10/200
