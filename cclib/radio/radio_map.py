@@ -25,11 +25,14 @@ class RadioMap:
         Mean SNR per antenna at full power.
     cell_size
         The side of a cell in metres.
+    notes
+        A reader's account of the file: what it read as what, and what it passed over. `print` shows them.
     """
 
     positions: FloatArray
     snr_db: FloatArray
     cell_size: float = 1.0
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         positions = checks.finite_array("positions", self.positions)
@@ -70,6 +73,9 @@ class RadioMap:
     def __repr__(self) -> str:
         span = f"{self.snr_db.min():.1f} to {self.snr_db.max():.1f} dB"
         return f"RadioMap({len(self):,} cells of {self.cell_size:g} m, SNR {span})"
+
+    def __str__(self) -> str:
+        return "\n  ".join([repr(self), *self.notes])
 
 
 def cell_indices(positions: FloatArray, cell_size: float) -> FloatArray:
