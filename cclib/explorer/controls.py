@@ -5,7 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from cclib.plots import style
+from cclib.plots.looks import looks
 from cclib.study.scenario import HALL_FIELDS, Scenario
 from cclib.study.scheme import PAPER_SCHEMES
 
@@ -41,7 +41,7 @@ class Controls:
         row = widgets.Layout(height="19px", width="auto", margin="0 2px")
         self.switches = {
             name: widgets.Checkbox(name in PAPER_SCHEMES, description=look.label, indent=False, layout=row)
-            for name, look in style.looks([*PAPER_SCHEMES, "tuned_coded"]).items()
+            for name, look in looks([*PAPER_SCHEMES, "tuned_coded"]).items()
         }
         children = []
         for name, slider in self.sliders.items():

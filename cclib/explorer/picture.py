@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 
 from cclib.explorer.engine import Snapshot
 from cclib.plots import maps, style
+from cclib.plots.looks import TIME_LABEL, looks
 from cclib.plots.times import cdf_points
 
 WIDTH_PX, HEIGHT_PX = 640, 310
@@ -79,7 +80,7 @@ class Picture:
         self._cdf = self.figure.add_axes(
             (0.42, 0.125, 0.555, 0.8), xscale="log", xlim=scales[:2], ylim=(0, 1.01)
         )
-        self._cdf.set_xlabel(style.TIME_LABEL, size=8, labelpad=2)
+        self._cdf.set_xlabel(TIME_LABEL, size=8, labelpad=2)
         self._cdf.set_ylabel("Share of drops (CDF)", size=8, labelpad=2)
         self._cdf.set_yticks([0, 0.25, 0.5, 0.75, 0.95])
         self._cdf.grid(color="#e6e6e6", linewidth=0.6)
@@ -93,7 +94,7 @@ class Picture:
         """Put a simulation into the figure, over faint curves of the pinned one."""
         for image, values in zip(self._images, (snapshot.rates, snapshot.cached), strict=True):
             image.set_data(maps.raster(snapshot.venue, values)[0])
-        placement = style.looks([snapshot.allocated_by])[snapshot.allocated_by].label.split(",")[0]
+        placement = looks([snapshot.allocated_by])[snapshot.allocated_by].label.split(",")[0]
         self._title.set_text(f"Cached fraction ({placement.lower()})")
         self._caption.set_text(f"{setting(snapshot)}, {snapshot.scenario.drops:,} drops")
         for curve in self._curves:
@@ -102,7 +103,7 @@ class Picture:
         for source, emphasis in [(pinned, _PINNED), (snapshot, {})]:
             for name, rows in source.times.groupby("scheme", sort=False) if source else ():
                 x, y = cdf_points(rows["delivery_time"].to_numpy())
-                options: dict[str, Any] = style.looks([name])[name].line | {"marker": "", "linewidth": 1.6}
+                options: dict[str, Any] = looks([name])[name].line | {"marker": "", "linewidth": 1.6}
                 options.update(emphasis)
                 self._curves.append(self._cdf.add_line(Line2D(x, y, drawstyle="steps-post", **options)))
         if not snapshot.times["delivery_time"].any():

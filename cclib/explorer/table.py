@@ -5,7 +5,7 @@ import math
 from decimal import Decimal
 
 from cclib.explorer.engine import Snapshot
-from cclib.plots import style
+from cclib.plots.looks import looks as looks_of
 
 CSS = """<style>
 .cclib-explorer .widget-html-content {line-height: 1.3}
@@ -40,7 +40,7 @@ def as_html(snapshot: Snapshot, pinned: Snapshot | None) -> str:
     """One row for each scheme. With a pinned setting, a column shows its 95th percentiles."""
     columns = _COLUMNS | ({"Pinned 95th (s)": 10} if pinned else {})
     before = dict(zip(pinned.table["scheme"], pinned.table["p95"], strict=True)) if pinned else {}
-    looks = style.looks(snapshot.table["scheme"])
+    looks = looks_of(snapshot.table["scheme"])
     rows = []
     for row in snapshot.table.to_dict("records"):
         look, subfiles = looks[row["scheme"]], row["subpacketization"]

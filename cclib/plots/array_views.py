@@ -16,7 +16,7 @@ from cclib.placement import constructions
 from cclib.placement.array_text import label_colour
 from cclib.placement.mlpda import MLPDA
 from cclib.plots import style
-from cclib.plots.times import legend_above
+from cclib.plots.looks import FIELD_LABELS
 
 _MOST_LABELLED = 40  # rows or columns; beyond it the numbers would not be legible
 _LINES = {"shared-cache": ("#0173b2", "o"), "multi-server": ("#d55e00", "s"), "cyclic": ("#029e73", "^")}
@@ -33,7 +33,7 @@ def plot_arrays(matrices: Mapping[str, MLPDA | ArrayLike]) -> Figure:
     widths = [matrix.shape[1] + 1.5 for matrix in entries.values()]
     tallest = max(len(matrix) for matrix in entries.values())
     side = min(0.2, style.PAGE_IN / (sum(widths) + 1), 8 / tallest)
-    with plt.rc_context(style.RC):
+    with style.house_style():
         size = (max(side * (sum(widths) + 1), 2), side * tallest + 0.55)
         figure, axes = plt.subplots(1, len(entries), figsize=size, width_ratios=widths, squeeze=False)
         for ax, (title, matrix) in zip(axes[0], entries.items(), strict=True):
@@ -42,7 +42,7 @@ def plot_arrays(matrices: Mapping[str, MLPDA | ArrayLike]) -> Figure:
             rows, columns = matrix.shape
             ax.imshow(colours[which.reshape(rows, columns)], extent=(0.5, columns + 0.5, rows + 0.5, 0.5))
             ax.set(title=style.literal(title), anchor="N")
-            ax.tick_params(length=0, labelsize=6)
+            ax.tick_params(length=0, labelsize=0.75 * plt.rcParams["font.size"])
             ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
             ax.yaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
             blank = "\u2217" if isinstance(matrices[title], MLPDA) else ""
@@ -82,7 +82,7 @@ def compare_constructions(users: Iterable[int], antennas: int, cache_fraction: f
 
 def plot_constructions(table: pd.DataFrame) -> Figure:
     """The table from `compare_constructions`, against K."""
-    with plt.rc_context(style.RC):
+    with style.house_style():
         figure, (top, bottom) = plt.subplots(2, 1, figsize=(style.COLUMN_IN, 3.8), sharex=True)
         lines = []
         for name, rows in table.groupby("construction", sort=False):
@@ -94,10 +94,8 @@ def plot_constructions(table: pd.DataFrame) -> Figure:
             lines += top.semilogy(rows["users"], subfiles, label=name.capitalize(), **look)
             bottom.plot(rows["users"], rows["dof"], **look)
         top.set_ylabel("Subfiles per file, F")
-        bottom.set(
-            xlabel=style.FIELD_LABELS["users"], ylabel="DoF (users at once)", xticks=table["users"].unique()
-        )
+        bottom.set(xlabel=FIELD_LABELS["users"], ylabel="DoF (users at once)", xticks=table["users"].unique())
         for ax in (top, bottom):
-            ax.grid(color="#e6e6e6", linewidth=0.5)
-        legend_above(top, lines, 3)
+            style.grid(ax)
+        style.legend_above(top, lines)
     return figure

@@ -11,14 +11,14 @@ from matplotlib.figure import Figure
 from cclib.analysis.claims import FAILS, HOLDS, UNDECIDED
 from cclib.beamforming.transmission import Beams
 from cclib.plots import style
-from cclib.plots.times import figure_of, legend_above, styled_axes
+from cclib.plots.style import figure_of, legend_above, styled_axes
 
 _VERDICTS = {HOLDS: ("#0173b2", "o"), FAILS: ("#d55e00", "X"), UNDECIDED: ("#777777", "s")}
 
 
 def plot_claims(claims: pd.DataFrame) -> Figure:
     """The table from `audit`: each ratio with its interval, beside the limit that it must stay under."""
-    with plt.rc_context(style.RC):
+    with style.house_style():
         figure, ax = plt.subplots(figsize=(style.PAGE_IN, 0.27 * len(claims) + 0.8))
         row = np.arange(len(claims))
         handles = ax.plot(claims["limit"], row, "|", color="black", markersize=10, label="Limit")
@@ -33,9 +33,9 @@ def plot_claims(claims: pd.DataFrame) -> Figure:
             style.literal(textwrap.fill(f"{statement} (Fig. {number})", 70))
             for statement, number in zip(claims["statement"], claims["figure"], strict=True)
         ]
-        ax.set_yticks(row, labels, size=7)
+        ax.set_yticks(row, labels, size=plt.rcParams["legend.fontsize"])
         ax.set(ylim=(len(claims) - 0.5, -0.5), xlabel="Ratio, with its 95% interval")
-        ax.grid(color="#e6e6e6", linewidth=0.5)
+        style.grid(ax)
         figure.legend(handles=handles, loc="outside upper right", ncols=4)
     return figure
 
@@ -50,6 +50,6 @@ def plot_convergence(solutions: Mapping[str, Beams]) -> Figure:
             lines += ax.semilogy(np.arange(len(gap)), gap, label=style.literal(name), **look)  # type: ignore[arg-type]
         ax.set(xlabel="Step", ylabel="Upper bound / lower bound − 1")
         ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-        ax.grid(color="#e6e6e6", linewidth=0.5)
+        style.grid(ax)
         legend_above(ax, lines)
     return figure_of(ax)

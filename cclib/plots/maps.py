@@ -4,8 +4,10 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from cclib.analysis.planning import allocation_table
@@ -15,7 +17,12 @@ from cclib.radio.radio_map import RadioMap, cell_indices
 from cclib.study.scenario import Scenario
 from cclib.study.scheme import Scheme
 
-RATE_COLOURS, MEMORY_COLOURS = "viridis", "rocket_r"
+RATE_COLOURS = colormaps["viridis"]
+# Close to seaborn's "rocket_r", without the second that seaborn takes to import.
+MEMORY_COLOURS = LinearSegmentedColormap.from_list(
+    "memory",
+    ["#faebdd", "#f6bb97", "#f4865e", "#ec4a3e", "#ca1a50", "#951c5b", "#601f52", "#2e1739", "#03051a"],
+)
 _MOST_PIXELS = 2_000  # along a side; a wider venue is drawn with several cells to a pixel
 _PIXELS_A_CELL = 40  # at most; a sparser survey gets larger pixels, or its cells would be too small to see
 
@@ -52,7 +59,7 @@ def plot_venue(
     room = users.room if users else 0
     venue, table = scenario.venue(room), allocation_table(scenario, scheme, room)
     rates, cached = table["rate"].to_numpy(), table.iloc[:, -1].to_numpy()
-    with plt.rc_context(style.RC):
+    with style.house_style():
         size = (style.PAGE_IN, 2.75 if users else 3.3)
         figure, axes = plt.subplots(1, 3 if users else 2, figsize=size, layout="compressed")
         for ax, values, label, colours, top in [

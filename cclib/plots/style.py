@@ -1,114 +1,174 @@
-"""How figures look: one colour, marker and line for each scheme, everywhere."""
+"""The house style: sizes, fonts, legends and axes, and saving a figure."""
 
-from collections.abc import Iterable
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, cast
 
 import matplotlib as mpl
-import seaborn as sns
+import numpy as np
 from matplotlib import ticker
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.transforms import ScaledTranslation
 
 from cclib import checks
 from cclib.atomic import replacing
-from cclib.study.scheme import FLOOR_SUFFIX
 
 COLUMN_IN, PAGE_IN = 3.5, 7.16  # an IEEE column, and both columns
 
-RC: dict[Any, Any] = dict(sns.axes_style("ticks")) | {
-    "font.sans-serif": ["DejaVu Sans"],  # it ships with Matplotlib, so figures are alike on every machine
-    "font.size": 8,
-    "axes.titlesize": 8,
-    "legend.fontsize": 7,
-    "legend.frameon": False,
+_FONT_PT = 8
+_DARK = ["axes.edgecolor", "axes.labelcolor", "text.color", "xtick.color", "ytick.color"]
+_RC: dict[Any, Any] = dict.fromkeys(_DARK, ".15") | {
+    "axes.axisbelow": True,
     "axes.linewidth": 0.6,
-    "xtick.major.width": 0.6,
-    "ytick.major.width": 0.6,
+    "axes.titlesize": "medium",
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 150,
+    "figure.figsize": (COLUMN_IN, 2.9),
+    "grid.color": "#e6e6e6",
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
     "lines.linewidth": 1.2,
     "lines.markersize": 3.5,
-    "figure.dpi": 150,
-    "figure.constrained_layout.use": True,
+    "lines.solid_capstyle": "round",
+    "patch.edgecolor": "w",
+    "patch.force_edgecolor": True,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
 }
-
-TIME_LABEL = "Delivery time (s)"
-FIELD_LABELS = {
-    "users": "Users, K",
-    "antennas": "Antennas, L",
-    "cache_fraction": "Cache size, M/S",
-    "shadowing_db": "Shadowing, σ (dB)",
-    "edge_snr_db": "SNR at the room's edge (dB)",
-    "streams": "Streams per profile",
-    "room_size_m": "Side of the room (m)",
-}
+_LEGEND: dict[str, Any] = {"handlelength": 2.4, "handletextpad": 0.5, "columnspacing": 1.0, "borderpad": 0}
+_LETTERS_AN_INCH = 17  # of a legend at 7 points, where a key is as wide as six letters
+_NO_DATES = {"pdf": {"CreationDate": None}, "png": {"Software": None}, "svg": {"Date": None}}
 
 
-class Look(NamedTuple):
-    """A scheme's label and line."""
+@contextmanager
+def _settings(values: dict[Any, Any]) -> Iterator[None]:
+    """Set some rcParams, and put back only those.
 
-    label: str
-    color: str
-    marker: str
-    linestyle: Any
-
-    @property
-    def line(self) -> dict[str, Any]:
-        """Arguments for `plot`."""
-        return self._asdict() | {"label": literal(self.label)}
-
-
-_PALETTE = sns.color_palette("colorblind").as_hex()
-_DASH_DOT, _DASHED, _LONG = (0, (5, 1.5, 1, 1.5)), (0, (3, 1.5)), (0, (7, 1.5))
-_LOOKS = {
-    "single_user_unicast": Look("Single-user, unicast", _PALETTE[1], "v", _DASH_DOT),
-    "multi_user_unicast": Look("Multi-user, unicast", _PALETTE[2], "^", _DASHED),
-    "multi_user_coded": Look("Multi-user, coded", _PALETTE[0], "o", "-"),
-    "uniform_coded": Look("Uniform, coded", _PALETTE[4], "s", _LONG),
-    "tuned_coded": Look("Tuned, coded", "#222222", "D", "-"),
-    "tuned_unicast": Look("Tuned, unicast", _PALETTE[5], "<", _DASH_DOT),
-    "tuned_uniform": Look("Tuned, uniform", _PALETTE[9], "P", _LONG),
-}
-_SPARE_COLOURS = [_PALETTE[3], "#5d3a9b", _PALETTE[7], "#8a8a00", _PALETTE[6]]
-_SPARE_MARKERS = "Xp*h>d"
+    `rc_context` puts back all. That undoes what a notebook's backend sets when it loads at the first figure,
+    and no later figure would appear.
+    """
+    before = {key: mpl.rcParams[key] for key in values}
+    mpl.rcParams.update(values)
+    try:
+        yield
+    finally:
+        mpl.rcParams.update(before)
 
 
-def looks(names: Iterable[str]) -> dict[str, Look]:
-    """The look of each scheme. Users' schemes take spare ones, and a floor is its scheme's colour, dotted."""
-    known, found = dict(_LOOKS), {}
-    for name in names:
-        base = name.removesuffix(FLOOR_SUFFIX)
-        if base not in known:
-            i = len(known) - len(_LOOKS)
-            known[base] = Look(base, _SPARE_COLOURS[i % 5], _SPARE_MARKERS[i % 6], _DASHED if i % 2 else "-")
-        look = known[base]
-        found[name] = look if base == name else Look(f"{look.label}: floor", look.color, "", (0, (1, 1)))
-    return found
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw in the style of cclib's figures inside a `with` block. Any rcParams that you have changed win.
+
+    A figure is one IEEE column wide, 3.5 inches, unless you give `figsize`. Both columns are 7.16 inches.
+    """
+    now, default = mpl.rcParams, mpl.rcParamsDefault
+    # By identity, since a user who asks for 10 points asks for a value that equals the default.
+    points = _FONT_PT if now["font.size"] is default["font.size"] else now["font.size"]
+    ours: dict[Any, Any] = _RC | {"legend.fontsize": points * 7 / 8}
+    with _settings({key: ours[key] for key in ours if now[key] == default[key]} | {"font.size": points}):
+        yield
+
+
+@contextmanager
+def styled_axes(ax: Axes | None, height_in: float = 2.9) -> Iterator[Axes]:
+    """The caller's axes, or new ones in a column-wide figure, with the house style in force."""
+    import matplotlib.pyplot as plt  # not above, since the explorer draws without it
+
+    with house_style():
+        yield ax if ax is not None else plt.subplots(figsize=(COLUMN_IN, height_in))[1]
+
+
+def figure_of(ax: Axes) -> Figure:
+    """The figure that holds `ax`."""
+    return cast(Figure, ax.get_figure(root=True))
+
+
+def grid(ax: Axes) -> None:
+    """A faint grid, also on axes that were made outside the house style."""
+    ax.grid(color=mpl.rcParams["grid.color"], linewidth=mpl.rcParams["grid.linewidth"])
 
 
 def literal(label: str) -> str:
     """A user's text, which Matplotlib must not read as mathematics."""
-    return label.replace("$", r"\$")
+    return label.replace("$", r"\$") if mpl.rcParams["text.parse_math"] else label
+
+
+def _columns(labels: Sequence[str], inches: float) -> int:
+    """The most columns in which a legend fits a width, evenly filled."""
+    points = FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size_in_points()
+    lengths = np.array([len(label) + 4 for label in labels])
+    for rows in range(1, len(labels)):
+        columns = -(-len(labels) // rows)
+        if sum(map(max, np.array_split(lengths, columns))) <= inches * _LETTERS_AN_INCH * 7 / points:
+            return columns
+    return 1
+
+
+def legend_above(ax: Axes, handles: Sequence[Any]) -> None:
+    """A legend that covers no data."""
+    labels = [handle.get_label() for handle in handles]
+    spec = ax.get_subplotspec()
+    share = len(spec.colspan) / spec.get_gridspec().ncols if spec else ax.get_position().width
+    columns = _columns(labels, share * figure_of(ax).get_figwidth())
+    place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1.02), "borderaxespad": 0.2}
+    if ax.get_title():  # the legend goes over it
+        lift = ScaledTranslation(0, 1.6 * ax.title.get_size() / 72, figure_of(ax).dpi_scale_trans)  # type: ignore[attr-defined]
+        place["bbox_transform"] = ax.transAxes + lift
+    ax.legend(handles, labels, ncols=columns, **place, **_LEGEND)
+
+
+def share_legend(figure: Figure) -> None:
+    """Replace the legends of a figure's panels by one above them all, with each label once."""
+    keys: dict[str, Any] = {}
+    for legend in filter(None, [ax.get_legend() for ax in figure.axes]):
+        for text, handle in zip(legend.get_texts(), legend.legend_handles, strict=True):
+            keys.setdefault(text.get_text(), handle)
+        legend.remove()
+    if keys:
+        with house_style():
+            figure.set_layout_engine(figure.get_layout_engine() or "constrained")
+            columns = _columns(list(keys), figure.get_figwidth())
+            figure.legend(keys.values(), keys.keys(), loc="outside upper center", ncols=columns, **_LEGEND)
+
+
+def log_ticks(low: float, high: float, most: int = 9) -> list[float]:
+    """Round numbers for a logarithmic axis, as densely as there is room for."""
+    locators: list[ticker.Locator] = [ticker.MaxNLocator(5, steps=[1, 2, 5, 10])] if high < 3 * low else []
+    steps = [(1, 1.5, 2, 3, 4, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3)]
+    locators += [ticker.LogLocator(subs=subs, numticks=99) for subs in steps]
+    for locator in [*locators, ticker.LogLocator(numticks=most)]:
+        ticks = [float(tick) for tick in locator.tick_values(low, high) if low <= tick <= high]
+        if len(ticks) <= most:
+            break
+    return ticks
 
 
 def readable_log_ticks(axis: Axis, low: float, high: float, most: int = 9) -> None:
-    """Label a logarithmic axis with plain round numbers, as densely as there is room for."""
-    locators: list[ticker.Locator] = [ticker.MaxNLocator(5, steps=[1, 2, 5, 10])] if high < 3 * low else []
-    locators += [
-        ticker.LogLocator(subs=subs, numticks=99) for subs in [(1, 1.5, 2, 3, 4, 5, 7), (1, 2, 3, 5)]
-    ]
-    locators += [ticker.LogLocator(subs=subs, numticks=99) for subs in [(1, 2, 5), (1, 3)]]
-    for locator in [*locators, ticker.LogLocator(numticks=most)]:
-        ticks = [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
-        if len(ticks) <= most:
-            break
-    axis.set_major_locator(ticker.FixedLocator(ticks))
+    """Label a logarithmic axis with plain round numbers."""
+    axis.set_major_locator(ticker.FixedLocator(log_ticks(low, high, most)))
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     axis.set_minor_locator(ticker.NullLocator())
 
 
 def save_figure(figure: Figure, path: str | Path) -> None:
-    """Write a figure as .png, .pdf or .svg. A PDF embeds TrueType fonts, and none of Type 3."""
-    kind = checks.choice("the file's ending", Path(path).suffix.lower(), (".png", ".pdf", ".svg"))[1:]
-    metadata = {"CreationDate": None} if kind == "pdf" else {"Software": None} if kind == "png" else None
-    with mpl.rc_context({"pdf.fonttype": 42}), replacing(Path(path)) as draft:
-        figure.savefig(draft, format=kind, dpi=300, metadata=metadata)
+    """Write a figure in any format that Matplotlib can, such as .png, .pdf, .svg, .eps or .tiff.
+
+    The same figure gives the same .png, .pdf or .svg, byte for byte. Fonts are TrueType, never Type 3.
+    """
+    path, endings = Path(path), [f".{kind}" for kind in FigureCanvasBase.get_supported_filetypes()]
+    kind = checks.choice("the file's ending", path.suffix.lower(), endings)[1:]
+    if kind == "pgf":  # it writes its images beside it, under its own name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        figure.savefig(path, format=kind, dpi=300)
+        return
+    content = io.BytesIO()
+    with _settings({"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "cclib"}):
+        figure.savefig(content, format=kind, dpi=300, metadata=_NO_DATES.get(kind))
+    with replacing(path) as draft:
+        draft.write_bytes(content.getvalue())

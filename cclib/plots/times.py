@@ -1,10 +1,12 @@
-"""Plots of delivery times, sized for an IEEE column."""
+"""Plots of delivery times, sized for an IEEE column.
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, cast
+Each scheme is one labelled line, so `ax.legend([...])` names the schemes in order. In a figure of several
+panels, `ax.get_legend().remove()` drops a legend, and `share_legend(figure)` makes one for all.
+"""
 
-import matplotlib.pyplot as plt
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -17,100 +19,104 @@ from cclib.analysis.summary import summarize, swept_fields
 from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.plots import style
+from cclib.plots.heatmap import plot_heatmap
+from cclib.plots.looks import TIME_LABEL, looks, percentile_label
+from cclib.plots.swept import Swept, varying_fields
 
-_CDF_POINTS = 2_000
 _MEAN: dict[str, Any] = {"linestyle": ":", "linewidth": 0.7, "markersize": 2.6, "mfc": "white", "mew": 0.5}
+_UNLABELLED = "_nolegend_"
 
 
-@contextmanager
-def styled_axes(ax: Axes | None, height_in: float = 2.9) -> Iterator[Axes]:
-    """The caller's axes, or new ones in a column-wide figure, with the house style in force."""
-    with plt.rc_context(style.RC):
-        yield ax if ax is not None else plt.subplots(figsize=(style.COLUMN_IN, height_in))[1]
-
-
-def figure_of(ax: Axes) -> Figure:
-    """The figure that holds `ax`."""
-    return cast(Figure, ax.get_figure(root=True))
-
-
-def legend_above(ax: Axes, handles: Sequence[Any], columns: int = 2) -> None:
-    """A legend that covers no data."""
-    labels = [handle.get_label() for handle in handles]
-    if max(map(len, labels)) > 26:
-        columns = 1
-    options: dict[str, Any] = {
-        "handlelength": 2.6,
-        "columnspacing": 1.0,
-        "borderaxespad": 0.2,
-        "borderpad": 0,
-    }
-    ax.legend(handles, labels, loc="lower right", bbox_to_anchor=(1, 1.02), ncols=columns, **options)
-
-
-def time_axis(ax: Axes, name: str, values: FloatArray) -> None:
-    """Make axis "x" or "y" logarithmic, unless a time of 0 has to be shown."""
-    ax.grid(color="#e6e6e6", linewidth=0.5)
-    if values.min() > 0:
-        margin = max(values.max() / values.min(), 1.5) ** 0.04
-        low, high = values.min() / margin, values.max() * margin
+def time_axis(ax: Axes, name: str, label: str = TIME_LABEL) -> None:
+    """Fit axis "x" or "y" to the times on all axes that share it: logarithmic, unless one of them is 0."""
+    style.grid(ax)
+    sharing = (ax.get_shared_x_axes() if name == "x" else ax.get_shared_y_axes()).get_siblings(ax)
+    ends = np.array([getattr(other.dataLim, f"interval{name}") for other in sharing])
+    least, most = ends[:, 0].min(), ends[:, 1].max()
+    if least > 0:
+        margin = max(most / least, 1.5) ** 0.04
+        low, high = least / margin, most * margin
         ax.set(**{f"{name}scale": "log", f"{name}lim": (low, high)})
         style.readable_log_ticks(ax.xaxis if name == "x" else ax.yaxis, low, high)
-    ax.set(**{f"{name}label": style.TIME_LABEL})
+    else:
+        ax.set(**{f"{name}scale": "linear", f"{name}lim": (-0.04 * (most or 1), 1.04 * (most or 1))})
+    ax.set(**{f"{name}label": label})
 
 
-def cdf_points(seconds: FloatArray) -> tuple[FloatArray, FloatArray]:
+def cdf_points(seconds: FloatArray, most: int = 2_000) -> tuple[FloatArray, FloatArray]:
     """The corners of an empirical CDF, for drawstyle "steps-post". A long one is thinned but for its tail."""
     ordered, count = np.sort(seconds), len(seconds)
-    even = np.linspace(0, count - 1, min(count, _CDF_POINTS)).round().astype(int)
-    ranks = np.union1d(even, np.arange(max(count - 200, 0), count))
+    even = np.linspace(0, count - 1, min(count, most)).round().astype(int)
+    ranks = np.union1d(even, np.arange(max(count - most // 10, 0), count))
     return np.append(ordered[0], ordered[ranks]), np.append(0, (ranks + 1) / count)
 
 
-def plot_cdf(times: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """The distribution of the delivery time under each scheme, for a table from `simulate`."""
-    for name in swept_fields(times):
-        if times[name].nunique() > 1:
-            raise InputError(f"times holds several values of {name}; select one, or use plot_sweep")
-    with styled_axes(ax) as axes:
+def plot_cdf(
+    times: pd.DataFrame, ax: Axes | None = None, *, labels: Mapping[str, str] | None = None
+) -> Figure:
+    """The distribution of the delivery time under each scheme, for a table from `simulate`.
+
+    `labels` maps schemes' names to the legend's text.
+    """
+    for name in varying_fields(times):
+        raise InputError(f"times holds several values of {name}; select one, or use plot_sweep")
+    curves = [
+        (look, *cdf_points(one_run(times[times["scheme"] == name])))
+        for name, look in looks(times["scheme"].unique(), labels).items()
+    ]
+    with style.styled_axes(ax) as axes:
         lines = []
-        for name, look in style.looks(times["scheme"].unique()).items():
-            x, y = cdf_points(one_run(times[times["scheme"] == name]))
+        for look, x, y in curves:
             marks = np.searchsorted(y, [0.1, 0.3, 0.5, 0.7, 0.9]).tolist()
             lines += axes.step(x, y, where="post", markevery=marks, **look.line)
-        axes.axhline(0.95, color="#888888", linewidth=0.5, zorder=1)
+        axes.axhline(0.95, color="#888888", linewidth=0.5, zorder=1, label=_UNLABELLED)
         axes.set(ylabel="Share of drops (CDF)", ylim=(0, 1.01), yticks=[0, 0.25, 0.5, 0.75, 0.95])
-        time_axis(axes, "x", times["delivery_time"].to_numpy())
-        legend_above(axes, lines)
-    return figure_of(axes)
+        time_axis(axes, "x")
+        style.legend_above(axes, lines)
+    return style.figure_of(axes)
 
 
-def plot_sweep(times: pd.DataFrame, ax: Axes | None = None, *, percentile: float = 95) -> Figure:
-    """A percentile with its 95 % band, and the mean, against the field that `sweep` varied."""
-    fields = swept_fields(times)
-    fields = [name for name in fields if times[name].nunique() > 1] or fields[:1]
+def plot_sweep(
+    times: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    percentile: float = 95,
+    mean: bool = False,
+    band: bool = True,
+    labels: Mapping[str, str] | None = None,
+) -> Figure:
+    """A percentile of each scheme's time, against the field that `sweep` varied.
+
+    `band` shades the percentile's 95 % interval, `mean` adds the means as dotted lines, and `labels` maps
+    schemes' names to the legend's text. Two swept fields give `plot_heatmap`.
+    """
+    fields = varying_fields(times) or swept_fields(times)[:1]
+    if len(fields) == 2 and not mean:
+        return plot_heatmap(times, ax=ax, percentile=percentile, labels=labels)
     if len(fields) != 1:
-        raise InputError(f"plot_sweep needs exactly one swept field, got {checks.listed(fields) or 'none'}")
-    field, summary = fields[0], summarize(times, percentile)
-    tail = f"p{percentile:g}"
-    with styled_axes(ax, 3.2) as axes:
-        lines = []
-        for name, look in style.looks(summary["scheme"].unique()).items():
-            rows = summary[summary["scheme"] == name].sort_values(field)
-            axes.fill_between(
-                rows[field], rows[f"{tail}_low"], rows[f"{tail}_high"], fc=look.color, alpha=0.2, lw=0
-            )
-            axes.plot(rows[field], rows["mean"], **(look.line | _MEAN))
-            lines += axes.plot(rows[field], rows[tail], zorder=3, **look.line)
-        keys = [
-            Line2D([], [], color="#666666", marker="o", label=f"Percentile {percentile:g}, 95% band"),
-            Line2D([], [], color="#666666", marker="o", label="Mean", **_MEAN),
-        ]
-        half = (len(lines) + 1) // 2
-        axes.set_xlabel(style.FIELD_LABELS.get(field, style.literal(field)))
-        points = summary[field].drop_duplicates()
-        if points.dtype.kind in "if" and not (points % 1).any() and len(points) <= 10:
-            axes.set_xticks(points.to_numpy())
-        time_axis(axes, "y", summary[["mean", f"{tail}_low", f"{tail}_high"]].to_numpy())
-        legend_above(axes, [*lines[:half], keys[0], *lines[half:], keys[1]])
-    return figure_of(axes)
+        raise InputError(
+            f"plot_sweep needs one swept field, or two for a heat map without means, "
+            f"got {checks.listed(fields) or 'none'}"
+        )
+    summary = summarize(times, percentile)
+    tail, statistic = f"p{percentile:g}", percentile_label(percentile)
+    schemes = looks(summary["scheme"].unique(), labels)
+    with style.styled_axes(ax, 3.2 if mean else 2.9) as axes:
+        places = Swept(summary[fields[0]]).lay_out(axes)
+        summary, places = summary.iloc[np.argsort(places)], np.sort(places)
+        keys = []
+        for name, look in schemes.items():
+            here = (summary["scheme"] == name).to_numpy()
+            x, rows = places[here], summary[here]
+            keys += axes.plot(x, rows[tail], zorder=3, **look.line)
+            if band:
+                ends = rows[f"{tail}_low"], rows[f"{tail}_high"]
+                axes.fill_between(x, *ends, fc=look.color, alpha=0.2, lw=0, label=_UNLABELLED)
+            if mean:
+                axes.plot(x, rows["mean"], **(look.line | _MEAN))[0].set_label(_UNLABELLED)
+        if mean:
+            keys.append(Line2D([], [], color="#666666", marker="o", label=statistic))
+            keys.append(Line2D([], [], color="#666666", marker="o", label="Mean", **_MEAN))
+        time_axis(axes, "y", TIME_LABEL if mean else f"Delivery time, {statistic} (s)")
+        style.legend_above(axes, keys)
+    return style.figure_of(axes)

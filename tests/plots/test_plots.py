@@ -1,10 +1,16 @@
 import matplotlib.pyplot as plt
+import nbformat
 import numpy as np
+import pandas as pd
 import pytest
+from nbclient import NotebookClient
 
 import cclib
 from cclib import Scenario, Scheme
 from cclib.plots import maps
+from cclib.plots.heatmap import plot_heatmap
+from cclib.plots.looks import looks
+from cclib.plots.style import house_style, share_legend
 
 SMALL = Scenario(users=4, antennas=2, drops=100)
 
@@ -18,11 +24,12 @@ def _close_figures():
 def test_a_sweep_plots_the_summary_on_a_log_axis_one_column_wide():
     times = cclib.sweep(SMALL, "uniform_coded", edge_snr_db=[10, 0])
     figure, summary = cclib.plot_sweep(times), cclib.summarize(times).sort_values("edge_snr_db")
-    mean, tail = figure.axes[0].lines
-    assert (mean.get_ydata().tolist(), tail.get_ydata().tolist()) == (
-        summary["mean"].tolist(),
-        summary["p95"].tolist(),
-    )
+    [tail] = figure.axes[0].lines
+    assert tail.get_ydata().tolist() == summary["p95"].tolist()
+    [band] = figure.axes[0].collections
+    assert set(band.get_paths()[0].vertices[:, 1]) == {*summary["p95_low"], *summary["p95_high"]}
+    other = cclib.plot_sweep(times, mean=True, band=False).axes[0]
+    assert other.lines[1].get_ydata().tolist() == summary["mean"].tolist() and not other.collections
     assert (figure.axes[0].get_yscale(), figure.get_figwidth()) == ("log", 3.5)
 
 
@@ -49,3 +56,122 @@ def test_a_map_leaves_gaps_blank_and_keeps_scattered_cells_visible():
     image, extent = maps.raster(cclib.RadioMap([[0.5, 0.5], [2.5, 0.5]], [0, 0]), np.array([1.0, 2.0]))
     assert np.array_equal(image, [[1, np.nan, 2]], equal_nan=True) and extent == (0, 3, 0, 1)
     assert maps.raster(cclib.RadioMap([[0, 0], [900, 900]], [0, 0]), np.ones(2))[0].shape[0] < 20
+
+
+def constant(seconds, scheme="multi_user_coded", **point):
+    """A table in which every drop takes the same time."""
+    drops = np.arange(100)
+    columns = {"scheme": scheme, "room": drops % 25, "drop": drops, "delivery_time": float(seconds)}
+    return pd.DataFrame(columns).assign(**point)
+
+
+def words(texts):
+    return [text.get_text() for text in texts]
+
+
+def svg_of(figure, folder):
+    with plt.rc_context({"svg.fonttype": "none"}):
+        cclib.save_figure(figure, folder / "a.svg")
+    return (folder / "a.svg").read_text()
+
+
+TWO_SCHEMES = pd.concat(
+    constant(users * slower, name, users=users)
+    for users in (2, 4)
+    for name, slower in [("multi_user_coded", 1), ("uniform_coded", 3)]
+)
+
+
+def test_every_plot_in_a_kernel_appears_and_none_imports_seaborn():
+    first = "import cclib\nfigure = cclib.plot_arrays({'Q': [[1]]})"
+    last = "import sys, matplotlib.pyplot as plt\nplt.plot([1, 2])\nassert 'seaborn' not in sys.modules"
+    cells = [nbformat.v4.new_code_cell(source) for source in (first, first, last)]
+    NotebookClient(nbformat.v4.new_notebook(cells=cells), kernel_name="python3").execute()
+    assert [sum("image/png" in out.get("data", ()) for out in cell.outputs) for cell in cells] == [1, 1, 1]
+
+
+@pytest.mark.parametrize("plot, rows", [(cclib.plot_sweep, "users > 0"), (cclib.plot_cdf, "users == 2")])
+def test_a_relabelled_scheme_keeps_its_look_and_a_new_legend_labels_the_schemes_in_order(plot, rows):
+    ax = plot(TWO_SCHEMES.query(rows), labels={"uniform_coded": "Theirs"}).axes[0]
+    assert words(ax.get_legend().texts) == ["Multi-user, coded (proposed)", "Theirs"]
+    ax.plot([2], [2], color="red")
+    keys = ax.legend(["A", "B", "C"]).legend_handles
+    usual = [look.color for look in looks(["multi_user_coded", "uniform_coded"]).values()]
+    assert [key.get_color() for key in keys] == [*usual, "red"]
+    with pytest.raises(ValueError, match="did you mean uniform_coded"):
+        plot(TWO_SCHEMES.query(rows), labels={"uniform_code": "Theirs"})
+
+
+def test_a_schemes_limits_follow_its_label_and_colour():
+    own, free, bound = looks(["a", "a_floor", "a_bound"], {"a": "Mine"}).values()
+    assert (free.label, bound.label) == ("Mine: no interference", "Mine: bound")
+    assert own.color == free.color == bound.color and free.linestyle != bound.linestyle
+
+
+@pytest.mark.parametrize("points", [10, 12])
+def test_the_users_fonts_win_and_the_style_leaves_no_trace(points):
+    with plt.rc_context({"font.size": points, "font.family": "serif"}):
+        ax = cclib.plot_sweep(TWO_SCHEMES).axes[0]
+    for text in (ax.xaxis.label, ax.get_yticklabels()[-1]):
+        assert (text.get_size(), text.get_family()) == (points, ["serif"])
+    assert ax.get_legend().texts[0].get_size() == points * 7 / 8
+    before = dict(plt.rcParams)
+    with house_style():
+        assert cclib.plot_sweep(TWO_SCHEMES).axes[0].xaxis.label.get_size() == 8
+    assert cclib.plot_sweep(TWO_SCHEMES).axes[0].get_yticklabels()[-1].get_size() == 8
+    assert dict(plt.rcParams) == before
+
+
+def test_panels_share_one_legend_and_a_time_axis_that_holds_them_all():
+    figure, (left, right) = plt.subplots(1, 2, sharey=True)
+    cclib.plot_sweep(TWO_SCHEMES, left)
+    cclib.plot_sweep(TWO_SCHEMES.assign(delivery_time=50.0), right)
+    share_legend(figure)
+    assert words(figure.legends[0].texts) == ["Multi-user, coded (proposed)", "Uniform, coded"]
+    assert left.get_legend() is right.get_legend() is None
+    assert left.get_ylim()[0] < 2 and left.get_ylim()[1] > 50
+
+
+def test_a_missing_value_is_a_point_called_none():
+    times = pd.concat(constant(t, rician_k_db=k) for t, k in [(3, 10.0), (1, np.nan), (2, 0.0)])
+    ax = cclib.plot_sweep(times).axes[0]
+    assert words(ax.get_xticklabels()) == ["none", "0", "10"]
+    assert ax.lines[0].get_xydata().tolist() == [[-10, 1], [0, 2], [10, 3]]
+    with pytest.raises(ValueError, match="several values of rician_k_db"):
+        cclib.plot_cdf(times[times["rician_k_db"] != 0])
+
+
+@pytest.mark.parametrize("users", [[2], [2, 4]], ids=["curves", "heat map"])
+def test_a_users_column_stays_text(users, tmp_path):
+    values, field = ["$5 to $10", r"$\bad$"], "$ or $"
+    times = pd.concat(constant(1, "$a$", **{field: value}, users=k) for value in values for k in users)
+    drawn = svg_of(cclib.plot_sweep(times), tmp_path)
+    assert all(f">{text}</text>" in drawn for text in [*values, field, "$a$"])
+
+
+def test_a_heat_map_holds_each_time_or_ratio_at_its_point():
+    times = pd.concat(
+        constant(seconds, name, users=k, antennas=antennas)
+        for k in (8, 2, 4)
+        for antennas in (2, 1)
+        for name, seconds in [("multi_user_coded", k / antennas), ("uniform_coded", 4)]
+    )
+    for figure, scale in [(cclib.plot_sweep(times), 1), (plot_heatmap(times, baseline="uniform_coded"), 4)]:
+        ax = figure.axes[0]
+        assert (ax.collections[0].get_array() * scale).tolist() == [[2, 4, 8], [1, 2, 4]]
+        assert (words(ax.get_xticklabels()), words(ax.get_yticklabels())) == (["2", "4", "8"], ["1", "2"])
+    with pytest.raises(ValueError, match="shows one scheme"):
+        plot_heatmap(times.replace("multi_user_coded", "mine"))
+
+
+def test_a_figure_is_saved_in_any_format_and_the_same_each_time(tmp_path):
+    starts = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml", "EPS": b"%!PS", "jpg": b"\xff\xd8"}
+    for name in "ab":
+        figure = cclib.plot_sweep(TWO_SCHEMES, band=False)
+        for kind, start in starts.items():
+            cclib.save_figure(figure, tmp_path / f"{name}.{kind}")
+            assert (tmp_path / f"{name}.{kind}").read_bytes().startswith(start)
+    for kind in ("png", "pdf", "svg"):
+        assert (tmp_path / f"a.{kind}").read_bytes() == (tmp_path / f"b.{kind}").read_bytes()
+    with pytest.raises(ValueError, match="ending"):
+        cclib.save_figure(figure, tmp_path / "a.docx")

@@ -1,0 +1,99 @@
+"""A scheme's delivery time over two swept fields."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from cclib import checks
+from cclib.analysis.summary import compare, summarize
+from cclib.errors import InputError
+from cclib.plots import style
+from cclib.plots.looks import PROPOSED, field_label, looks, percentile_label
+from cclib.plots.swept import Swept, varying_fields
+from cclib.study.scheme import Scheme
+
+_MOST_ANNOTATED = 10  # cells along a side
+
+
+def _chosen(names: list[str], scheme: str | Scheme | None, baseline: str | None) -> str:
+    others = [name for name in names if name != baseline]
+    if scheme is None:
+        if len(others) == 1 or PROPOSED in others:
+            return PROPOSED if PROPOSED in others else others[0]
+        if others:
+            raise InputError(
+                "a heat map shows one scheme: name it, as in plot_heatmap(times, scheme); "
+                f"times holds {checks.listed(others)}"
+            )
+    name = scheme.name if isinstance(scheme, Scheme) else scheme
+    if name == baseline or not others:
+        raise InputError(f"a ratio needs a scheme other than the baseline, {baseline}")
+    return checks.choice("scheme", name, others)
+
+
+def plot_heatmap(
+    times: pd.DataFrame,
+    scheme: str | Scheme | None = None,
+    ax: Axes | None = None,
+    *,
+    baseline: str | Scheme | None = None,
+    percentile: float = 95,
+    labels: Mapping[str, str] | None = None,
+) -> Figure:
+    """A percentile of one scheme's time over two swept fields, the first along x.
+
+    `scheme` defaults to the table's only one, or else the proposed one. With a `baseline`, the map shows the
+    ratio of the scheme's time to the baseline's: blue where the scheme is faster, and red where it is slower.
+    """
+    import seaborn as sns  # only here, since it takes a second to import
+
+    fields = varying_fields(times)
+    if len(fields) != 2:
+        raise InputError(f"plot_heatmap needs two swept fields, got {checks.listed(fields) or 'none'}")
+    names = list(times["scheme"].unique())
+    if baseline is not None:
+        baseline = checks.choice(
+            "baseline", baseline.name if isinstance(baseline, Scheme) else baseline, names
+        )
+    name, look = _chosen(names, scheme, baseline), looks(names, labels)
+    times = times[times["scheme"].isin([name, baseline])]
+    if baseline is None:
+        table = summarize(times, percentile)
+        values, title = table[f"p{percentile:g}"], look[name].label
+        key = f"Delivery time, {percentile_label(percentile)} (s)"
+    else:
+        table = compare(times, baseline, percentile)
+        values, title = table[f"p{percentile:g}_ratio"], f"{look[name].label}\nover {look[baseline].label}"
+        key = f"Ratio of {percentile_label(percentile)}s"
+
+    across, up = (Swept(table[field]) for field in fields)
+    cells = np.full((len(up.labels), len(across.labels)), np.nan)
+    cells[up.index, across.index] = values
+    colours: dict[str, Any] = {"cmap": "rocket_r"}
+    if baseline is not None:
+        reach = np.exp(np.abs(np.log(values[values > 0].to_numpy())).max(initial=0.05))
+        colours = {"cmap": "vlag", "norm": LogNorm(1 / reach, reach)}
+    elif values.min() > 0 and values.max() > 3 * values.min():
+        colours["norm"] = LogNorm(values.min(), values.max())
+    words = [[f"{cell:,.0f}" if cell >= 99.95 else f"{cell:#.3g}" for cell in row] for row in cells]
+    with style.styled_axes(ax) as axes:
+        sns.heatmap(
+            pd.DataFrame(cells, up.labels, across.labels),
+            ax=axes,
+            annot=np.array(words) if max(cells.shape) <= _MOST_ANNOTATED else False,
+            fmt="",
+            annot_kws={"size": "small" if cells.shape[1] <= 6 else "xx-small"},
+            cbar_kws={"label": key},
+            **colours,
+        )
+        if norm := colours.get("norm"):
+            style.readable_log_ticks(axes.collections[-1].colorbar.ax.yaxis, norm.vmin, norm.vmax)  # type: ignore[union-attr]
+        axes.invert_yaxis()
+        axes.tick_params(axis="y", labelrotation=0)
+        axes.set(xlabel=field_label(fields[0]), ylabel=field_label(fields[1]), title=style.literal(title))
+    return style.figure_of(axes)

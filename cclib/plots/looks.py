@@ -1,0 +1,93 @@
+"""One label, colour, marker and line for each scheme, and one label for each field, everywhere."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from cclib import checks
+from cclib.errors import InputError
+from cclib.plots.style import literal
+
+PROPOSED = "multi_user_coded"
+TIME_LABEL = "Delivery time (s)"
+FIELD_LABELS = {
+    "users": "Users, K",
+    "antennas": "Antennas, L",
+    "cache_fraction": "Cache size, M/S",
+    "shadowing_db": "Shadowing, σ (dB)",
+    "edge_snr_db": "SNR at the room's edge (dB)",
+    "streams": "Streams per profile",
+    "room_size_m": "Side of the room (m)",
+    "room_depth_m": "Depth of the room (m)",
+    "csi_error": "Estimation error, ε",
+    "rician_k_db": "Line of sight, Rician κ (dB)",
+    "max_subpacketization": "Most subfiles per file",
+}
+
+
+class Look(NamedTuple):
+    """A scheme's label and line."""
+
+    label: str
+    color: str
+    marker: str
+    linestyle: Any
+
+    @property
+    def line(self) -> dict[str, Any]:
+        """Arguments for `plot`."""
+        return self._asdict() | {"label": literal(self.label)}
+
+
+# Most colours are from seaborn's "colorblind" palette.
+INK = "#222222"
+_DASH_DOT, _DASHED, _LONG = (0, (5, 1.5, 1, 1.5)), (0, (3, 1.5)), (0, (7, 1.5))
+_LOOKS = {
+    "single_user_unicast": Look("Single-user, unicast", "#de8f05", "v", _DASH_DOT),
+    "multi_user_unicast": Look("Multi-user, unicast", "#029e73", "^", _DASHED),
+    PROPOSED: Look("Multi-user, coded", "#0173b2", "o", "-"),
+    "uniform_coded": Look("Uniform, coded", "#cc78bc", "s", _LONG),
+    "tuned_coded": Look("Tuned, coded", INK, "D", "-"),
+    "tuned_unicast": Look("Tuned, unicast", "#ca9161", "<", _DASH_DOT),
+    "tuned_uniform": Look("Tuned, uniform", "#56b4e9", "P", _LONG),
+    "scheduled_unicast": Look("Scheduled unicast", "#c8323c", ">", (0, (4, 1.2, 1, 1.2, 1, 1.2))),
+    "tuned_multicast": Look("Tuned, multicast", "#8a63d2", "*", (0, (10, 1.5, 2, 1.5))),
+}
+_SPARE_COLOURS = ["#d55e00", "#5d3a9b", "#949494", "#8a8a00", "#fbafe4"]
+_SPARE_MARKERS = "Xphd8H"
+# A scheme's lower limits, by the ending of their names. They keep its colour.
+_LIMITS = {"_floor": ("no interference", (0, (1, 1))), "_bound": ("bound", (0, (1, 2.5)))}
+
+
+def looks(names: Iterable[str], labels: Mapping[str, str] | None = None) -> dict[str, Look]:
+    """The look of each scheme. Users' schemes take spare ones, and `labels` replaces only the words."""
+    known, found = dict(_LOOKS), {}
+    if not isinstance(labels := {} if labels is None else labels, Mapping):
+        raise InputError(f"labels must map schemes' names to text, got {checks.shown(labels)}")
+    for name in map(str, names):
+        ending = next((ending for ending in _LIMITS if name.endswith(ending)), "")
+        base = name.removesuffix(ending)
+        if base not in known:
+            i = len(known) - len(_LOOKS)
+            known[base] = Look(base, _SPARE_COLOURS[i % 5], _SPARE_MARKERS[i % 6], _DASHED if i % 2 else "-")
+        look = known[base]
+        if ending:
+            words, dots = _LIMITS[ending]
+            look = Look(f"{labels.get(base, look.label)}: {words}", look.color, "", dots)
+        elif name == PROPOSED:
+            look = look._replace(label=f"{look.label} (proposed)")
+        found[name] = look._replace(label=str(labels.get(name, look.label)))
+    # One mapping may serve several plots, so a built-in scheme need not be in this one.
+    for name in labels:
+        checks.choice("a scheme in labels", name, known | found)
+    return found
+
+
+def field_label(field: object) -> str:
+    """The axis label of a swept field, or of a user's own column."""
+    return FIELD_LABELS.get(str(field), literal(str(field)))
+
+
+def percentile_label(percentile: float) -> str:
+    """As in "95th percentile"."""
+    ending = "th" if 10 < percentile < 14 else {1: "st", 2: "nd", 3: "rd"}.get(percentile % 10, "th")  # type: ignore[call-overload]
+    return f"{percentile:g}{ending} percentile"
