@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from cclib.analysis.summary import swept_fields
-from cclib.atomic import replacing
+from cclib.atomic import drafting, replace_together, replacing
 from cclib.errors import InputError, ResultWarning
 from cclib.files import text
 from cclib.running.fingerprint import code_digest
@@ -51,21 +51,28 @@ def write_results(path: str | Path, times: pd.DataFrame | None, parameters: Mapp
     }
     record: dict[str, Any] = {"format_version": FORMAT_VERSION, "parameters": parameters, "points": []}
     record |= {"versions": versions, "code_sha256": code_digest(), "times": None}
-    with replacing(record_path) as record_draft:
-        if times is None:
-            record_draft.write_text(json.dumps(record, indent=1, default=str) + "\n", encoding="utf-8")
-            return
-        record["points"] = times.attrs.get("points", [])
-        record |= {key: times.attrs[key] for key in ("versions", "code_sha256") if key in times.attrs}
-        with replacing(times_path) as draft:
-            with draft.open("wb") as output:
-                packing = {"method": "gzip", "compresslevel": 1, "mtime": 0, "filename": ""}
-                times.to_csv(output, index=False, compression=packing)
-            columns = {
-                name: str(kind) if kind.kind in "fiub" else "str" for name, kind in times.dtypes.items()
-            }
-            record["times"] = {"columns": columns, "sha256": hashlib.sha256(draft.read_bytes()).hexdigest()}
-            record_draft.write_text(json.dumps(record, indent=1, default=str) + "\n", encoding="utf-8")
+    if times is None:
+        with replacing(record_path) as draft:
+            _write_record(draft, record)
+        return
+    record["points"] = times.attrs.get("points", [])
+    record |= {key: times.attrs[key] for key in ("versions", "code_sha256") if key in times.attrs}
+    with drafting(times_path) as times_draft:
+        with times_draft.open("wb") as output:
+            packing = {"method": "gzip", "compresslevel": 1, "mtime": 0, "filename": ""}
+            times.to_csv(output, index=False, compression=packing)
+        columns = {name: str(kind) if kind.kind in "fiub" else "str" for name, kind in times.dtypes.items()}
+        record["times"] = {"columns": columns, "sha256": hashlib.sha256(times_draft.read_bytes()).hexdigest()}
+        # An empty field of a text column is a gap in these columns, and empty text in the others.
+        if gaps := [name for name, kind in columns.items() if kind == "str" and times[name].hasnans]:
+            record["times"]["gaps"] = gaps
+        with drafting(record_path) as record_draft:
+            _write_record(record_draft, record)
+            replace_together({times_path: times_draft, record_path: record_draft})
+
+
+def _write_record(path: Path, record: Mapping[str, Any]) -> None:
+    path.write_text(json.dumps(record, indent=1, default=str, skipkeys=True) + "\n", encoding="utf-8")
 
 
 def load_results(path: str | Path) -> pd.DataFrame:
@@ -85,13 +92,16 @@ def load_results(path: str | Path) -> pd.DataFrame:
             if record["times"] is None:
                 raise InputError("this figure has no per-drop times; its numbers are in the .csv beside it")
             columns, digest = record["times"]["columns"], record["times"]["sha256"]
+            with_gaps = record["times"].get("gaps", [])
         except (json.JSONDecodeError, KeyError, TypeError):
             raise InputError("this is not a record of stored results, or it is damaged") from None
     with text.naming(times_path):
         content = text.read_bytes(times_path, limit=2**62)
         if hashlib.sha256(content).hexdigest() != digest:
             raise InputError(f"the file is damaged, or comes from another run than {record_path.name}")
-    gaps = {name: [""] for name, kind in columns.items() if kind.startswith("float")}
+    gaps = {
+        name: [""] for name, kind in columns.items() if kind.lower().startswith("float") or name in with_gaps
+    }
     times = pd.read_csv(
         io.BytesIO(content),
         compression="gzip",
@@ -104,11 +114,14 @@ def load_results(path: str | Path) -> pd.DataFrame:
     return times
 
 
+def _inert(cell: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+
+
 def write_table(table: pd.DataFrame, path: Path) -> None:
-    """Write a table as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    inert = table.map(
-        lambda cell: f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell
-    )
+    """Write a table as CSV, in which no cell and no header is a formula to a spreadsheet."""
+    inert = table.map(_inert).rename(columns=_inert)
     # Positions can be map coordinates, which need more digits than a time's accuracy of 1e-6 deserves.
     precise = {name: inert[name].map("{:.12g}".format) for name in ("x_m", "y_m") if name in inert}
     with replacing(path) as draft:
