@@ -1,9 +1,9 @@
 """A notebook's side of a run: its checked parameters, and where its results go."""
 
-import ast
 import os
 import sys
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,23 +11,21 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from cclib.analysis.printing import note_estimates
+from cclib.errors import InputError
 from cclib.files import text
-from cclib.files.parameters import NOTEBOOK_KEYS, STUDY_KEYS, VALUES, interpret
+from cclib.files.parameters import NOTEBOOK_KEYS, STUDY_KEYS, VALUES, interpret, read_parameters
 from cclib.files.results import write_results, write_table
 from cclib.running.cluster import connect
 from cclib.study.scenario import FIELDS
+from cclib.workbench import cells, notes
+from cclib.workbench.staging import staged
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # How the runner tells a notebook where to write and where to compute. None of them changes a result.
 RESULTS, CHECKPOINT, SCHEDULER = "CCLIB_RESULTS", "CCLIB_CHECKPOINT", "CCLIB_SCHEDULER"
-
-
-def assignments(source: str) -> dict[str, ast.expr]:
-    """The names that a cell sets, and the expression of each."""
-    statements = [statement for statement in ast.parse(source).body if isinstance(statement, ast.Assign)]
-    return {target.id: s.value for s in statements for target in s.targets if isinstance(target, ast.Name)}
+_KEYS = STUDY_KEYS + NOTEBOOK_KEYS
 
 
 def accepted_keys(cell: Collection[str]) -> list[str]:
@@ -35,11 +33,32 @@ def accepted_keys(cell: Collection[str]) -> list[str]:
     return list(dict.fromkeys([*cell, *(FIELDS if "drops" in cell else ())]))
 
 
+def _is_interactive(namespace: Mapping[str, Any]) -> bool:
+    """Whether a person runs the cells. papermill tells the kernel that nobody is there to type."""
+    kernel = getattr(namespace.get("get_ipython", lambda: None)(), "kernel", None)
+    return kernel is not None and bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
+
+
+def _saved_notebook(name: str, root: Path) -> cells.Saved | None:
+    """The running notebook as it was last saved, if it can be found."""
+    session = Path(os.environ.get("JPY_SESSION_NAME", ""))
+    for path in (session, Path(session.name), root / "notebooks" / f"{name}.ipynb"):
+        with suppress(InputError):
+            saved = cells.read_notebook(path)
+            if name in cells.mentioned(saved.code):
+                return saved
+    return None
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
 class NotebookRun:
     """The parameters of a notebook, checked as a parameter file is.
 
     papermill only warns of a misspelt parameter, and passes 1/3 on as text. Here the first is an error and
-    the second a number.
+    the second a number. A note says so when params/NAME.yaml differs from the values in force.
 
     Parameters
     ----------
@@ -51,56 +70,94 @@ class NotebookRun:
     Attributes
     ----------
     scenario
-        From the parameters that are `Scenario` fields. Any other is `run["key"]`.
+        From the parameters that are `Scenario` fields. Any name in the parameters cell is `run["name"]`.
     """
 
     def __init__(self, name: str, namespace: Mapping[str, Any]) -> None:
         self._name = name
         root = Path.cwd().parent if Path.cwd().name == "notebooks" else Path.cwd()
         self._folder = Path(os.environ.get(RESULTS) or root / "results")
-        keys = [key for key in STUDY_KEYS + NOTEBOOK_KEYS if key in namespace]
+        self._variables = dict(namespace)
+        history, saved = list(namespace.get("In", [])), _saved_notebook(name, root)
         given: list[str] = []
-        cells = namespace.get("In", [])
-        for i, cell in enumerate(cells):
-            if cell.startswith("# Parameters\n") and i > 1:  # the cell that papermill adds
-                keys, given = list(assignments(cells[i - 1])), list(assignments(cell))
+        if not _is_interactive(namespace) and (both := cells.injected(history)):
+            in_cell, given = both
+            keys = in_cell
+        else:
+            in_cell, left_over = cells.latest_parameters(history, _KEYS)
+            if not any(history) and saved:  # nbval keeps no history
+                in_cell = list(cells.assignments(saved.parameters or ""))
+            keys = list(dict.fromkeys([*in_cell, *(key for key in _KEYS if key not in left_over)]))
+        keys = [key for key in keys if key in namespace]
+        defaults = {key: namespace[key] for key in keys if key not in given}
         with text.naming(name):
             self._parameters = interpret(
                 {key: namespace[key] for key in given},
                 accepted_keys(keys),
                 root / "params" if (root / "params").is_dir() else root,
-                defaults={key: namespace[key] for key in keys if key not in given},
+                defaults,
             )
         self.scenario = self._parameters.scenario
+
         for field in self._parameters.sweeps.keys() & set(given) - set(keys):
-            print(
-                f"note: {name} sweeps {field} over {field}{VALUES}, in place of the one value",
-                file=sys.stderr,
+            _say(f"note: {name} sweeps {field} over {field}{VALUES}, in place of the one value")
+        read = {*_KEYS, *cells.mentioned([*history, *(saved.code if saved else ())])}
+        own = in_cell or [key for key, value in namespace.items() if isinstance(value, int | float)]
+        unread = [key for key in own if key not in read and not key.startswith("_")]
+        for warning in notes.unread(unread, set(keys) & set(_KEYS), certain=bool(saved and in_cell)):
+            _say(warning)
+        # The runner reports on the file itself, and the stored outputs must not depend on it.
+        if not os.environ.get(RESULTS) and (root / "params" / f"{name}.yaml").exists():
+            self._compare_with_file(root / "params" / f"{name}.yaml", keys, given)
+
+    def _compare_with_file(self, file: Path, keys: list[str], given: list[str]) -> None:
+        label, in_force = f"params/{file.name}", self._parameters.values
+        try:
+            from_file = read_parameters(file, accepted_keys(keys), in_force).values
+        except InputError as error:
+            cause = str(error).removeprefix(f"{file}: ")
+            _say(f"note: the parameters cell is in force. {label} is not, and has a fault: {cause}")
+            return
+        if differing := notes.disagreements(in_force, {k: v for k, v in from_file.items() if k not in given}):
+            in_cell, in_file = notes.settings(differing)
+            _say(
+                f"note: the parameters cell is in force, with {in_cell}.\n{label} has {in_file}. "
+                f"To use that, copy it into the cell, or run: cclib figures {self._name}"
             )
 
     def __getitem__(self, key: str) -> Any:
-        return getattr(self.scenario, key) if key in FIELDS else self._parameters.values[key]
+        if key in FIELDS:
+            return getattr(self.scenario, key)
+        return (self._parameters.values if key in self._parameters.values else self._variables)[key]
 
     @cached_property
     def execution(self) -> dict[str, Any]:
         """The `checkpoint` and `client` arguments that `cclib figures` asks for."""
         address = os.environ.get(SCHEDULER)
-        return {"checkpoint": os.environ.get(CHECKPOINT), "client": connect(address) if address else None}
+        return {
+            "checkpoint": os.environ.get(CHECKPOINT) or None,
+            "client": connect(address) if address else None,
+        }
 
     def save(self, figure: "Figure", table: pd.DataFrame, times: pd.DataFrame | None = None) -> None:
         """Write NAME.png, .pdf and .csv, the record NAME.json, and the per-drop times if there are any."""
-        self.save_part("", figure, table)
-        write_results(self._folder / self._name, times, self._parameters.values)
+        with staged(self._folder) as folder:
+            _write(folder / self._name, figure, table)
+            write_results(folder / self._name, times, self._parameters.values)
         if times is not None:
             note_estimates(times)
 
     def save_part(self, part: str, figure: "Figure | None" = None, table: pd.DataFrame | None = None) -> None:
         """Write a further figure or table, as NAME_part."""
+        with staged(self._folder) as folder:
+            _write(folder / (f"{self._name}_{part}" if part else self._name), figure, table)
+
+
+def _write(stem: Path, figure: "Figure | None", table: pd.DataFrame | None) -> None:
+    if figure is not None:
         from cclib.plots.style import save_figure
 
-        stem = f"{self._name}_{part}" if part else self._name
-        if figure is not None:
-            save_figure(figure, self._folder / f"{stem}.png")
-            save_figure(figure, self._folder / f"{stem}.pdf")
-        if table is not None:
-            write_table(table, self._folder / f"{stem}.csv")
+        save_figure(figure, f"{stem}.png")
+        save_figure(figure, f"{stem}.pdf")
+    if table is not None:
+        write_table(table, Path(f"{stem}.csv"))

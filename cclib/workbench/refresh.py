@@ -1,40 +1,110 @@
-"""`make notebooks`: store fresh outputs in the notebooks, as the reference that nbval checks against."""
+"""`make notebooks`: store fresh outputs in the notebooks, for readers and as nbval's reference."""
 
+import base64
+import io
+import itertools
+import re
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import nbformat
+from PIL import Image
 
 from cclib import checks
 from cclib.atomic import replacing
-from cclib.workbench import notebook_run, runner
+from cclib.errors import InputError, NotebookError
+from cclib.workbench.kernels import Task, run_side_by_side
+from cclib.workbench.notebook_run import CHECKPOINT, RESULTS, SCHEDULER
+
+PICTURE = "image/png"
+MOST_PIXELS, COLOURS = 1100, 128
+_WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def refresh(path: Path) -> None:
-    """Run a notebook with its own defaults. Pictures and widgets are dropped: nbval ignores them."""
+def passing_details(root: Path, results: str) -> dict[str, str]:
+    """Patterns of the text that differs from run to run or between machines, and what is stored for each."""
+    return {
+        r"(?m)^.+:\d+: (?=\w*Warning: )": "",
+        r" at 0x[0-9a-fA-F]+": "",
+        re.escape(results): "results",
+        re.escape(str(root.resolve())) + r"[/\\]": "",
+    }
+
+
+def small_picture(encoded: str) -> str:
+    """A base64 PNG on white, with a palette, and no wider than a notebook's page."""
+    picture = Image.open(io.BytesIO(base64.b64decode(encoded))).convert("RGBA")
+    picture = Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture).convert("RGB")
+    picture.thumbnail((MOST_PIXELS, 2 * MOST_PIXELS), Image.Resampling.LANCZOS)
+    packed = io.BytesIO()
+    picture.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1).save(packed, "png", optimize=True)
+    return base64.b64encode(packed.getvalue()).decode()
+
+
+def stored_outputs(outputs: list[Any], details: dict[str, str]) -> list[Any]:
+    """A cell's outputs in a form that depends only on what they show."""
+
+    def steady(text: Any) -> Any:
+        for pattern, replacement in details.items() if isinstance(text, str) else ():
+            text = re.sub(pattern, replacement, text)
+        return text
+
+    stored = []
+    for is_stream, group in itertools.groupby(outputs, lambda output: output.output_type == "stream"):
+        if is_stream:  # timing decides where a stream is cut, and how the two interleave
+            pieces = list(group)
+            for name in ("stdout", "stderr"):
+                if text := "".join(piece.text for piece in pieces if piece.name == name):
+                    stored.append(nbformat.v4.new_output("stream", name=name, text=steady(text)))
+            continue
+        for output in group:
+            if "data" in output:
+                output.data = {
+                    kind: small_picture(data) if kind == PICTURE else steady(data)
+                    for kind, data in output.data.items()
+                    if kind != _WIDGET
+                }
+                output.metadata = {kind: size for kind, size in output.metadata.items() if kind == PICTURE}
+            if output.get("data", True):
+                stored.append(output)
+    return stored
+
+
+def _store(path: Path, executed: Any, details: dict[str, str]) -> None:
     notebook = nbformat.read(path, as_version=4)
-    for cell, done in zip(notebook.cells, runner.execute(path, {}).cells, strict=True):
+    if [cell.source for cell in notebook.cells] != [cell.source for cell in executed.cells]:
+        raise NotebookError(f"{path} was edited while it ran, so it is left as it is; refresh it again")
+    for cell, done in zip(notebook.cells, executed.cells, strict=True):
+        for record in ("execution", "papermill"):
+            cell.metadata.pop(record, None)
         if cell.cell_type == "code":
-            cell.execution_count, cell.outputs = done.execution_count, done.outputs
-            for output in (output for output in cell.outputs if "data" in output):
-                output.data = {kind: data for kind, data in output.data.items() if kind.startswith("text/")}
-                output.metadata = {}
+            cell.execution_count, cell.outputs = done.execution_count, stored_outputs(done.outputs, details)
+    for record in ("widgets", "papermill"):
+        notebook.metadata.pop(record, None)
+    notebook.metadata.update(kernelspec=executed.metadata.kernelspec, language_info={"name": "python"})
     with replacing(path) as draft:
         nbformat.write(notebook, draft)
 
 
 def main(names: list[str]) -> None:
-    """Refresh the named notebooks of this folder, or all."""
+    """Run the named notebooks of this folder, or all, with their cells' own parameters."""
     known = {path.stem: path for path in sorted(Path("notebooks").glob("*.ipynb"))}
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        runner.kernel_environment({notebook_run.RESULTS: scratch, "TQDM_DISABLE": "1"}),
-    ):
-        for name in names or known:
-            print(name, flush=True)
-            refresh(known[checks.choice("the notebook's name", name, known)])
+    paths = [
+        known[checks.choice("the notebook's name", name, known)] for name in dict.fromkeys(names or known)
+    ]
+    with tempfile.TemporaryDirectory() as scratch:
+        variables = {RESULTS: scratch, CHECKPOINT: "", SCHEDULER: ""}
+        executed = run_side_by_side([Task(path, {}, variables, path.parent) for path in paths])
+    for path in paths:
+        _store(path, executed[path.stem], passing_details(Path(), scratch))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    try:
+        main(sys.argv[1:])
+    except (InputError, NotebookError, OSError) as error:
+        sys.exit(f"error: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)

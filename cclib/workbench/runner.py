@@ -1,48 +1,61 @@
-"""Running the figure notebooks through papermill."""
+"""`cclib figures`: check the parameter files, run the notebooks, and replace the results."""
 
 import ast
-import json
-import logging
 import os
 import sys
-import tempfile
-import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import nbformat
-import papermill
-from nbclient.exceptions import DeadKernelError
-
+from cclib.atomic import replacing
 from cclib.errors import InputError, NotebookError
 from cclib.files import text
 from cclib.files.arrays import read_array
-from cclib.files.parameters import read_parameters
+from cclib.files.parameters import NOTEBOOK_KEYS, STUDY_KEYS, interpret, read_parameters
 from cclib.running.cluster import connect
-from cclib.workbench import notebook_run, workspace
+from cclib.workbench import cells, notebook_run, notes, workspace
+from cclib.workbench.kernels import Task, run_side_by_side
+from cclib.workbench.staging import staged
 
-_KERNEL = "cclib-runner"
-# Collecting the garbage of Numba and Matplotlib takes a kernel about a second as it exits.
-_QUICK_EXIT = "__import__('atexit').register(__import__('gc').freeze)"
+_ARITHMETIC = (ast.Constant, ast.List, ast.Tuple, ast.Dict, ast.BinOp, ast.UnaryOp)
+
+
+class _Computed(str):
+    """The source of a value that only the notebook can work out."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def _value(expression: ast.expr | None) -> Any:
+    if expression is None:
+        return _Computed("a computed value")
+    if all(isinstance(node, _ARITHMETIC) for node in ast.walk(expression) if isinstance(node, ast.expr)):
+        with suppress(ArithmeticError, TypeError, ValueError):  # the notebook itself will report it
+            return eval(ast.unparse(expression), {})
+    return _Computed(ast.unparse(expression))
+
+
+def _cell_values(notebook: Path) -> dict[str, Any]:
+    with text.naming(notebook):
+        source = cells.read_notebook(notebook).parameters
+        if source is None:
+            raise InputError("this is not a notebook with a valid cell tagged 'parameters'")
+        try:
+            ast.parse(source)
+        except SyntaxError as error:
+            raise InputError(f"line {error.lineno} of the cell tagged 'parameters': {error.msg}") from None
+    return {key: _value(expression) for key, expression in cells.assignments(source).items()}
+
+
+def _literal(cell: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in cell.items() if not isinstance(value, _Computed)}
 
 
 def checked_values(notebook: Path, parameter_file: Path) -> dict[str, Any]:
     """The values to give a notebook, once its parameter file has passed every check."""
-    with text.naming(notebook):
-        source = text.decode(text.read_bytes(notebook))
-        try:
-            cells = nbformat.reads(source, as_version=4).cells
-            tagged = next(cell.source for cell in cells if "parameters" in cell.metadata.get("tags", []))
-            cell = notebook_run.assignments(tagged)
-        except (ValueError, SyntaxError, StopIteration):
-            raise InputError("this is not a notebook with a valid cell tagged 'parameters'") from None
-    defaults = {}
-    for key, expression in cell.items():
-        with suppress(ValueError):  # the notebook itself checks a default that has to be computed
-            defaults[key] = ast.literal_eval(expression)
-    parameters = read_parameters(parameter_file, notebook_run.accepted_keys(cell), defaults)
+    cell = _cell_values(notebook)
+    parameters = read_parameters(parameter_file, notebook_run.accepted_keys(cell), _literal(cell))
     with text.naming(parameter_file):
         if parameters.values.get("array_file"):
             read_array(parameters.values["array_file"], parameters.scenario.antennas)
@@ -51,70 +64,52 @@ def checked_values(notebook: Path, parameter_file: Path) -> dict[str, Any]:
     return parameters.values
 
 
-@contextmanager
-def kernel_environment(variables: Mapping[str, str]) -> Iterator[None]:
-    """Within the block, kernels run this very Python, whatever kernels the user has, with these variables."""
-    before = dict(os.environ)
-    with tempfile.TemporaryDirectory() as folder:
-        spec = Path(folder, "kernels", _KERNEL, "kernel.json")
-        spec.parent.mkdir(parents=True)
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=50"]
-        command.append(f"--IPKernelApp.exec_lines={_QUICK_EXIT}")
-        spec.write_text(json.dumps({"argv": command, "display_name": _KERNEL, "language": "python"}))
-        os.environ.update(
-            variables, JUPYTER_PATH=folder, MPLBACKEND="module://matplotlib_inline.backend_inline"
-        )
-        try:
-            yield
-        finally:
-            os.environ.clear()
-            os.environ.update(before)
-
-
-def execute(notebook: Path, values: dict[str, Any]) -> Any:
-    """Run a notebook within `kernel_environment`, and return it with its outputs."""
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    try:
-        executed = papermill.execute_notebook(
-            notebook, None, values, kernel_name=_KERNEL, progress_bar=False, stderr_file=sys.stderr
-        )
-    except papermill.PapermillExecutionError as error:
-        raise NotebookError(
-            f"{notebook.stem} failed in cell {error.exec_count}: {error.ename}: {error.evalue}"
-        ) from None
-    except DeadKernelError:
-        raise NotebookError(f"{notebook.stem} failed: its kernel died, perhaps for lack of memory") from None
-    if any(cell.metadata.papermill.get("status") != "completed" for cell in executed.cells):
-        raise KeyboardInterrupt  # papermill swallows it, and returns the unfinished notebook
-    executed.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    return executed
+def overridden(notebook: Path, parameter_file: Path, values: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
+    """The cell's and the file's value of each key on which they differ. `values` is `checked_values`."""
+    cell = _cell_values(notebook)
+    if notes.disagreements(cell, values):  # perhaps only in how they are written
+        with suppress(InputError):
+            cell |= interpret({}, (), parameter_file.parent, _literal(cell)).values
+    return notes.disagreements(cell, values)
 
 
 def make_figures(names: list[str], parameter_file: Path | None, results: Path, scheduler: str | None) -> None:
     """Check every parameter file, run the notebooks, and replace the results only when all have finished."""
-    figures = workspace.figures(names)
-    values = {
-        name: checked_values(notebook, parameter_file or own) for name, (notebook, own) in figures.items()
-    }
+    figures = {name: (nb, parameter_file or own) for name, (nb, own) in workspace.figures(names).items()}
+    values = {name: checked_values(*files) for name, files in figures.items()}
+    # Notebooks with equal parameters share a folder, so none is discarded before the end.
+    chunks = {name: workspace.chunk_folder(results.resolve(), values[name]) for name in figures}
+    for name, (notebook, file) in figures.items():
+        if differing := overridden(notebook, file, values[name]):
+            in_cell, in_file = notes.settings(differing)
+            print(
+                f"{name}: note: {file} is in force, with {in_file}. The notebook's parameters cell has "
+                f"{in_cell}; to use that, change or remove the key in the file.",
+                file=sys.stderr,
+            )
+        # The cell's own values are not injected: papermill turns tuples into lists, and dict keys into text.
+        values[name] = {
+            key: value
+            for key, value in values[name].items()
+            if key in STUDY_KEYS + NOTEBOOK_KEYS or key in differing
+        }
     if scheduler:
         connect(scheduler).close()
-    results.mkdir(parents=True, exist_ok=True)
-    chunks = {name: workspace.chunk_folder(results.resolve(), values[name]) for name in figures}
-    variables = {notebook_run.SCHEDULER: scheduler or ""} | (
-        {} if sys.stderr.isatty() else {"TQDM_DISABLE": "1"}
-    )
-    # Beside the results, so that moving the new files into place cannot run out of room halfway.
-    with tempfile.TemporaryDirectory(dir=results, prefix=".new-") as staging:
-        variables[notebook_run.RESULTS] = str(Path(staging).resolve())
-        for number, (name, (notebook, _)) in enumerate(figures.items(), 1):
-            print(f"[{number}/{len(figures)}] {name}", file=sys.stderr, flush=True)
-            start = time.perf_counter()
-            with kernel_environment(variables | {notebook_run.CHECKPOINT: str(chunks[name])}):
-                executed = execute(notebook, values[name])
-            nbformat.write(executed, Path(staging, f"{name}.ipynb"))
-            print(f"      done in {time.perf_counter() - start:.1f} s", file=sys.stderr, flush=True)
-        for path in Path(staging).iterdir():
-            os.replace(path, results / path.name)
+    with staged(results) as staging:
+        shared = {notebook_run.SCHEDULER: scheduler or "", notebook_run.RESULTS: str(staging)}
+        tasks = [
+            Task(notebook, values[name], shared | {notebook_run.CHECKPOINT: str(chunks[name])})
+            for name, (notebook, _) in figures.items()
+        ]
+        try:
+            executed = run_side_by_side(tasks)
+        except NotebookError as error:
+            raise NotebookError(str(error).replace(str(staging), str(results))) from None
+        import nbformat  # slow to load, which papermill has done by now while the kernels started
+
+        for name, notebook in executed.items():
+            with replacing(staging / f"{name}.ipynb") as draft:
+                nbformat.write(notebook, draft)
     for folder in chunks.values():
         workspace.discard_chunks(folder)
     print(f"Wrote {len(figures)} figure{'s' * (len(figures) > 1)} to {results}{os.sep}", file=sys.stderr)

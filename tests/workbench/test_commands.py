@@ -8,10 +8,7 @@ import pytest
 from support import ROOT, command
 
 import cclib
-from cclib.workbench import runner
 from cclib.workbench.cli import main
-
-NAMES = sorted(path.stem for path in (ROOT / "params").glob("*.yaml"))
 
 
 @pytest.fixture(autouse=True)
@@ -29,16 +26,6 @@ def test_importing_and_asking_for_help_load_nothing_heavy():
     simulating = loaded("import cclib; cclib.simulate(cclib.Scenario(drops=1))")
     assert "pandas" in simulating
     assert not {"cvxpy", "matplotlib", "IPython", "ipywidgets", "distributed"} & simulating
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_a_parameter_file_starts_out_as_its_notebooks_defaults(name, folder):
-    """nbval checks the defaults, and `make figures` runs the file."""
-    (folder / "empty.yaml").touch()
-    notebook = ROOT / "notebooks" / f"{name}.ipynb"
-    standard = vars(cclib.Scenario())
-    from_file = runner.checked_values(notebook, ROOT / "params" / f"{name}.yaml")
-    assert standard | from_file == standard | runner.checked_values(notebook, folder / "empty.yaml")
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
@@ -84,7 +71,8 @@ def test_a_finished_run_leaves_the_chunks_of_an_unfinished_one(folder, monkeypat
 
 def test_init_lays_out_a_workbench_and_overwrites_nothing(folder):
     assert main(["init", "."]) == 0
-    assert sorted(path.stem for path in folder.glob("params/*")) == NAMES
+    for pattern in ("params/*.yaml", "notebooks/*.ipynb"):
+        assert {path.name for path in folder.glob(pattern)} == {path.name for path in ROOT.glob(pattern)}
     (folder / "params" / "claims.yaml").write_text("users: 9")
     assert main(["init", "."]) == 2
     assert (folder / "params" / "claims.yaml").read_text() == "users: 9"
@@ -92,8 +80,9 @@ def test_init_lays_out_a_workbench_and_overwrites_nothing(folder):
 
 def test_a_bad_parameter_file_stops_the_figures_before_any_runs(folder, capsys):
     main(["init", "."])
+    (folder / "params" / "fig3_cdf.yaml").write_text("")
     (folder / "params" / "fig8_users.yaml").write_text("antenas: 4\n")
-    assert main(["figures"]) == 2
+    assert main(["figures", "fig3", "fig8"]) == 2
     assert (
         capsys.readouterr().err
         == "error: params/fig8_users.yaml: unknown key 'antenas' (did you mean antennas?)\n"
@@ -129,14 +118,16 @@ def test_plain_papermill_takes_overrides_and_refuses_a_misspelt_one(folder, monk
     monkeypatch.delenv("CCLIB_RESULTS")
     monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
 
+    (folder / "p.yaml").write_text("users: 12\nseed: 3\n")
+
     def papermill(*overrides):
-        files = [ROOT / "notebooks" / "fig3_cdf.ipynb", "out.ipynb", "-f", ROOT / "params" / "fig3_cdf.yaml"]
+        files = [ROOT / "notebooks" / "fig3_cdf.ipynb", "out.ipynb", "-f", "p.yaml"]
         return subprocess.run(
             [sys.executable, "-m", "papermill", *files, *overrides], capture_output=True, text=True
         )
 
     assert papermill("-p", "users", "48", "-p", "cache_fraction", "1/3").returncode == 0
-    expected = cclib.simulate(cclib.Scenario(users=48, cache_fraction=1 / 3))
+    expected = cclib.simulate(cclib.Scenario(users=48, cache_fraction=1 / 3, seed=3))
     pd.testing.assert_frame_equal(cclib.load_results("results/fig3_cdf"), expected)
     failed = papermill("-p", "usres", "48")
     assert failed.returncode != 0 and "did you mean users" in failed.stderr

@@ -1,0 +1,52 @@
+"""One display of the progress of notebooks that run side by side."""
+
+import shutil
+import sys
+import time
+from collections.abc import Mapping
+
+from tqdm import tqdm
+
+LOG_EVERY_S = 30
+
+
+class Board:
+    """Lines that stay, such as what has finished, and in a terminal a live line for each running notebook.
+
+    A log file gets the live lines every half minute.
+    """
+
+    def __init__(self, lanes: int) -> None:
+        self._logged = time.monotonic()
+        # tqdm draws nothing on a terminal that reports no size.
+        size = {"ncols": (shutil.get_terminal_size().columns or 80) - 1, "nrows": lanes + 2}
+        self._lines = [
+            tqdm(position=lane, bar_format="{desc}", leave=False, **size)
+            for lane in range(lanes if sys.stderr.isatty() else 0)
+        ]
+
+    def say(self, line: str) -> None:
+        """Print a line that stays."""
+        tqdm.write(line, file=sys.stderr)
+        sys.stderr.flush()
+
+    def started(self, name: str) -> None:
+        """In a terminal, the live line shows this."""
+        if not self._lines:
+            self.say(f"{name}: started")
+
+    def show(self, states: Mapping[str, str]) -> None:
+        """Show what each running notebook is doing."""
+        texts = [f"{name}: {state}" for name, state in states.items()]
+        for line, text in zip(self._lines, texts + [""] * len(self._lines), strict=False):
+            if not line.disable and line.desc != text:
+                line.set_description_str(text)
+        if not self._lines and time.monotonic() > self._logged + LOG_EVERY_S:
+            self._logged = time.monotonic()
+            for text in texts:
+                self.say(text)
+
+    def close(self) -> None:
+        """Take the live lines away."""
+        for line in reversed(self._lines):
+            line.close()

@@ -1,0 +1,113 @@
+"""A pytest plugin. nbval ignores pictures, so this adds a test of them to each notebook that nbval runs."""
+
+import ast
+import os
+
+import pytest
+from nbval.plugin import IPyNbCell, IPyNbFile
+
+# Runs in the kernel. It leaves pyplot and the backend alone, since loading them early could hide a fault.
+_WATCH = """
+def _watch_figures():
+    import functools, traceback
+    from matplotlib.figure import Figure
+
+    drawn, shown = [], set()
+    create, formatter = Figure.__init__, get_ipython().display_formatter
+    render = formatter.format
+
+    @functools.wraps(create)
+    def creating(figure, *arguments, **options):
+        create(figure, *arguments, **options)
+        modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(None)]
+        if not any(module.startswith("cclib.explorer") for module in modules):  # those are for its exports
+            drawn.append(figure)
+
+    def rendering(item, *arguments, **options):
+        data, metadata = render(item, *arguments, **options)
+        if isinstance(item, Figure) and "image/png" in data:
+            shown.add(item)
+        return data, metadata
+
+    Figure.__init__, formatter.format = creating, rendering
+    return lambda: [figure in shown for figure in drawn]
+
+_figures_shown = _watch_figures()
+"""
+
+
+def _ask(notebook, code, expression):
+    reply = notebook.kernel.kc.execute(
+        code, silent=True, user_expressions={"answer": expression}, reply=True, timeout=300
+    )["content"]
+    assert reply["status"] == "ok", reply
+    return ast.literal_eval(reply["user_expressions"]["answer"]["data"]["text/plain"])
+
+
+def _pictures(outputs):
+    return sum("image/png" in output.get("data", {}) for output in outputs)
+
+
+class Pictures(pytest.Item):
+    """Every figure that a notebook draws is shown, and every picture that it shows is stored."""
+
+    def runtest(self):
+        if not self.parent.ran or len(self.parent.ran) < self.parent.cells:
+            pytest.skip("not every cell has run")
+        shown = _ask(self.parent, "", "_figures_shown()")
+        fresh = [_pictures(item.test_outputs or []) for item in self.parent.ran]
+        stored = [_pictures(item.cell.outputs) for item in self.parent.ran]
+        if not all(shown) or sum(fresh) < len(shown):
+            pytest.fail(f"figures drawn: {len(shown)}, shown: {min(sum(shown), sum(fresh))}", pytrace=False)
+        if not any(fresh):
+            pytest.fail("the notebook shows no picture", pytrace=False)
+        if stored != fresh:
+            pytest.fail(
+                f"pictures in each cell: {fresh}, stored: {stored}; run make notebooks", pytrace=False
+            )
+
+    def reportinfo(self):
+        return self.path, 0, self.nodeid
+
+
+def _follow_updates(notebook):
+    """nbval passes over updates of a display, but a stored notebook holds their result."""
+    receive, displays = notebook.get_kernel_message, {}
+
+    def receiving(**options):
+        while True:
+            message = receive(**options)
+            display = message["content"].get("transient", {}).get("display_id")
+            if message["msg_type"] == "display_data" and display:
+                item = notebook.ran[-1]
+                displays[display] = item, sum("data" in output for output in item.test_outputs)
+            if message["msg_type"] != "update_display_data":
+                return message
+            if display in displays:
+                item, place = displays[display]
+                for output in [output for output in item.test_outputs if "data" in output][place : place + 1]:
+                    output["data"] = message["content"]["data"]
+
+    notebook.get_kernel_message = receiving
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    report = yield
+    if isinstance(collector, IPyNbFile) and report.result:
+        collector.cells, collector.ran = len(report.result), []
+        report.result.append(Pictures.from_parent(collector, name="pictures"))
+    return report
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_call(item):
+    if isinstance(item, IPyNbCell):
+        notebook = item.parent
+        if not notebook.ran:
+            from cclib.workbench.refresh import passing_details
+
+            _ask(notebook, _WATCH, "0")
+            _follow_updates(notebook)
+            notebook.sanitize_patterns |= passing_details(item.path.parents[1], os.environ["CCLIB_RESULTS"])
+        notebook.ran.append(item)
