@@ -13,7 +13,7 @@ from cclib.analysis.summary import warn_if_few
 from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.running.simulation import sweep
-from cclib.study.scenario import Scenario, checked
+from cclib.study.scenario import Scenario, checked, venue_of
 from cclib.study.scheme import PAPER_SCHEMES, Scheme
 
 SINGLE, MULTI, PROPOSED, UNIFORM = PAPER_SCHEMES.values()
@@ -151,7 +151,7 @@ def audit(scenario: Scenario, *, checkpoint: str | Path | None = None, client: A
     interval (low, high), the limit that the statement puts on it, and the verdict. Under 100 drops the
     intervals cannot be trusted, so every verdict is "too close to call", with a `ResultWarning`.
     """
-    if checked(scenario).radio_map is not None:
+    if "shadowing_db" in venue_of(checked(scenario)).unused_fields:
         raise InputError(
             "the paper's claims vary shadowing_db and edge_snr_db, which a radio map does not have"
         )

@@ -10,12 +10,9 @@ import pandas as pd
 
 from cclib import checks
 from cclib.analysis.summary import summarize
-from cclib.delivery.memory_sharing import split_files
-from cclib.radio import draws
-from cclib.radio.rate import expected_rate
 from cclib.running.simulation import Schemes, listed_schemes, resolve, simulate
-from cclib.study.scenario import Scenario, checked, room_snr
-from cclib.study.scheme import Allocator, Scheme, shared_caches, uses_shared_caches
+from cclib.study.scenario import Scenario, checked, room_of, venue_of
+from cclib.study.scheme import Allocator, Scheme, delivery_of, least_fraction
 
 _MOST_ROOMS = 25
 _GRID, _STRIDE = 200, 10  # the least cache is found in steps of 1/200, after a scan in steps of 10/200
@@ -25,7 +22,7 @@ def allocation_table(scenario: Scenario, schemes: Schemes = None, room: int = 0)
     """A row for each cell of one room: x_m, y_m, snr_db, rate, and each scheme's cached fraction."""
     venue = checked(scenario).venue(room)
     table = pd.DataFrame(venue.positions, columns=["x_m", "y_m"])
-    table["snr_db"], table["rate"] = venue.snr_db, expected_rate(venue.snr, scenario.antennas)
+    table["snr_db"], table["rate"] = venue.snr_db, room_of(scenario, room).rates(1)
     for scheme in resolve(scenario, schemes).schemes:
         table[f"cached_{scheme.name}"] = scheme.allocate(scenario, room)
     return table
@@ -45,42 +42,18 @@ def describe(scenario: Scenario, schemes: Schemes = None) -> pd.DataFrame:
         The most subfiles that placement cuts any file into. It is missing for a delivery without arrays.
     """
     job = resolve(checked(scenario).replace(solver="duality"), schemes)
-    root = draws.root_key(scenario.seed)
-    rooms = 1 if scenario.radio_map is not None else min(scenario.rooms, scenario.drops, _MOST_ROOMS)
-    allocators = [Allocator(job.scenario, room_snr(scenario, root, room)) for room in range(rooms)]
+    rooms = min(scenario.rooms, scenario.drops, _MOST_ROOMS) if venue_of(scenario).rooms_differ else 1
+    allocators = [Allocator(job.scenario, room_of(scenario, room)) for room in range(rooms)]
     rows = []
     for scheme in job.schemes:
         cached = np.array([allocator.cached(scheme) for allocator in allocators])
         row = {"scheme": scheme.name, "streams": None, "backoff_db": scheme.backoff_db}
         row |= {"floor": cached.min(axis=1).mean(), "dof": math.nan, "subpacketization": None}
-        rows.append(row | _price(scheme, scenario, cached))
+        rows.append(row | delivery_of(scheme, scenario).price(cached))
     table = pd.DataFrame(rows)
     for name in ("streams", "subpacketization"):  # whole numbers, which may be missing or pass 2^63
         table[name] = pd.Series([row[name] for row in rows], dtype=object)
     return table
-
-
-def _price(scheme: Scheme, scenario: Scenario, cached: checks.FloatArray) -> dict[str, Any]:
-    if uses_shared_caches(scheme):
-        caches = shared_caches(scheme, scenario)
-        dof = np.mean([caches.dof(room) for room in cached])
-        return {
-            "streams": caches.streams,
-            "dof": dof,
-            "subpacketization": caches.subpacketization(cached.ravel()),
-        }
-    if isinstance(scheme.delivery, tuple):
-        family = scheme._family
-        step, lower = split_files(cached, family.steps)
-        rows = np.array([array.subfiles for array in family.ladder])
-        dof = np.interp(
-            cached.min(axis=1), family.steps[:-1], [array.dof for array in family.ladder[:-1]]
-        ).mean()
-        return {
-            "dof": dof,
-            "subpacketization": int((rows[step] * (lower > 0) + rows[step + 1] * (lower < 1)).max()),
-        }
-    return {}
 
 
 def least_cache(
@@ -107,9 +80,8 @@ def least_cache(
 
     rows = []
     for scheme in listed_schemes(schemes):
-        least = 0
-        if isinstance(scheme, Scheme) and scheme.floor_level:
-            least = math.ceil(_GRID * scheme.floor_level / shared_caches(scheme, scenario).profiles)
+        floor = least_fraction(scheme, scenario) if isinstance(scheme, Scheme) else None
+        least = math.ceil(_GRID * (floor or 0) - 1e-9)
         scan = [*range(least, _GRID, _STRIDE), _GRID]
         meets = next((step for step in scan if summary(scheme, step)["p95"] <= deadline_s), None)
         if meets is None:

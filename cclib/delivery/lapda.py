@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from cclib import checks
-from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
 from cclib.delivery import file_mapping
 from cclib.delivery.memory_sharing import split_files, sub_phases
 from cclib.delivery.plans import Layout, Plan, Portion, SharingPlan, SubPhase, array_time
@@ -106,8 +106,14 @@ class ArrayFamily(ArraySet):
             phases.append(SubPhase(common, loads[phase], tuple(portions)))
         return SharingPlan(layout, locations, tuple(phases))
 
-    def time(self, channels: ComplexArray, cached: FloatArray, solver: str) -> float:
-        """One drop's time. It makes no plan, but does make sure that the file mappings exist."""
+    def times(
+        self, channels: ComplexArray, cached: FloatArray, seeds: IntArray, solver: str
+    ) -> tuple[FloatArray, BoolArray]:
+        """As `SharedCaches.times`. It makes no plan, but does make sure that the file mappings exist."""
+        times = [self._time(h, m, solver) for h, m in zip(channels, cached, strict=True)]
+        return np.array(times), np.zeros(len(times), bool)
+
+    def _time(self, channels: ComplexArray, cached: FloatArray, solver: str) -> float:
         step, shares, loads = sub_phases(cached, self.steps)
         total = 0.0
         for phase in np.flatnonzero(loads.any(axis=1)):

@@ -14,12 +14,33 @@ from cclib.beamforming import power_curves
 from cclib.beamforming.signal_model import interference_free_time
 from cclib.beamforming.transmission import SOLVERS, beamform
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
-from cclib.delivery.memory_sharing import split_files, sub_phases
+from cclib.delivery.memory_sharing import sub_phases
 from cclib.errors import ResultWarning
 
 # A sub-phase with more transmissions than this is sampled. A single drop can afford to sum more of them.
 SUMMED_IN_A_STUDY = 1_000
 SUMMED_IN_ONE_DROP = 200_000
+
+
+@dataclass(frozen=True)
+class Subsets:
+    """The shared-cache array of one level, by its sizes."""
+
+    users: int
+    profiles: int
+    level: int
+
+    @property
+    def subfiles(self) -> int:
+        return math.comb(self.profiles, self.level)
+
+    @property
+    def transmissions(self) -> int:
+        return math.comb(self.profiles, self.level + 1)
+
+    @property
+    def dof(self) -> float:
+        return (self.level + 1) * self.users / self.profiles
 
 
 @dataclass(frozen=True)
@@ -50,24 +71,10 @@ class SharedCaches:
         """The cache fraction of each level."""
         return self.levels / self.profiles
 
-    def subpacketization(self, cached: FloatArray) -> int:
-        """The most subfiles that placement cuts any file into."""
-        step, lower = split_files(cached, self.steps)
-        # Both parts of a file need the same subfiles wherever it lies between two steps.
-        kinds = np.unique(step * 4 + (lower > 0) * 2 + (lower < 1)).tolist()
-        rows = [math.comb(self.profiles, level) for level in self.levels.tolist()]
-        return max(rows[kind // 4] * (kind // 2 % 2) + rows[kind // 4 + 1] * (kind % 2) for kind in kinds)
-
-    def dof(self, cached: FloatArray) -> float:
-        """The DoF at the least cached fraction, linear between levels: Km + L, where L divides K."""
-        level = min(self.profiles * cached.min(), self.levels[-2])
-        return float((level + 1) * self.users / self.profiles)
-
-    def transmissions(self, cached: FloatArray) -> list[tuple[int, int]]:
-        """For each sub-phase of one drop, its number of transmissions and the most users in one."""
-        phases = sub_phases(cached, self.steps)
-        groups = [int(self.levels[phases.step + i]) + 1 for i in (0, 1) if phases.loads[i].any()]
-        return [(math.comb(self.profiles, group), min(self.users, group * self.streams)) for group in groups]
+    @cached_property
+    def ladder(self) -> list[Subsets]:
+        """The array of each level."""
+        return [Subsets(self.users, self.profiles, level) for level in self.levels.tolist()]
 
     def times(
         self,

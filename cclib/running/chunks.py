@@ -8,8 +8,8 @@ import numpy as np
 
 from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.radio import draws
-from cclib.study.scenario import Scenario, draw_users, room_snr
-from cclib.study.scheme import Allocator, Scheme, drop_times, shared_caches
+from cclib.study.scenario import Scenario, venue_of
+from cclib.study.scheme import Allocator, Scheme, delivery_of
 
 _MOST_CHANNEL_ENTRIES = 2**19
 
@@ -54,36 +54,27 @@ class Job:
     @property
     def microseconds_a_drop(self) -> float:
         """A rough guess at the cost, good enough to size chunks and previews."""
-        return sum(map(self._cost, self.schemes))
-
-    def _cost(self, scheme: Scheme) -> float:
         if self.scenario.solver == "cvxpy":
-            return 1e7
-        if not isinstance(scheme.delivery, str):
-            return 5_000
-        caches = shared_caches(scheme, self.scenario)
-        if scheme.delivery != "coded" or caches.top_level == 0:
-            return 2 * caches.users
-        return 10 * caches.users + (60 * caches.profiles if caches.profiles > 8 else 0)
+            return 1e7 * len(self.schemes)
+        return sum(delivery_of(scheme, self.scenario).microseconds for scheme in self.schemes)
 
     def run(self, span: range) -> Times:
         """Simulate one chunk."""
-        scenario = self.scenario
+        scenario, venue = self.scenario, venue_of(self.scenario)
         root = draws.root_key(scenario.seed, self.training)
         drops = self.drops(span)
         rooms = drops % scenario.rooms
         keys = draws.drop_keys(root, rooms, drops)
         channels = np.empty((len(drops), scenario.users, scenario.antennas), complex)
         cached = np.empty((len(self.schemes), len(drops), scenario.users))
-        # All rooms of a radio map are alike, so one placement serves them.
-        changes = (np.flatnonzero(np.diff(rooms)) + 1).tolist() if scenario.radio_map is None else []
+        changes = (np.flatnonzero(np.diff(rooms)) + 1).tolist() if venue.rooms_differ else []
         for here in np.split(np.arange(len(drops)), changes):
-            allocator = Allocator(scenario, room_snr(scenario, root, int(rooms[here[0]])))
-            locations, channels[here] = draw_users(scenario, keys[here], allocator.snr)
+            allocator = Allocator(scenario, venue.room(root, int(rooms[here[0]])))
+            locations, channels[here] = allocator.room.users(keys[here])
             for i, scheme in enumerate(self.schemes):
                 cached[i, here] = allocator.cached(scheme)[locations]
         seeds = draws.sampling_seeds(keys)
         results = [
-            drop_times(scheme, scenario, channels, cached[i], seeds) for i, scheme in enumerate(self.schemes)
+            delivery_of(s, scenario).times(channels, cached[i], seeds) for i, s in enumerate(self.schemes)
         ]
         return Times(np.array([r[0] for r in results]) * scenario.seconds, np.array([r[1] for r in results]))

@@ -6,27 +6,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cclib.beamforming.power_curves import MIN_ROUNDS
 from cclib.beamforming.transmission import beamform
-from cclib.delivery.memory_sharing import sub_phases
-from cclib.delivery.shared_caches import SUMMED_IN_A_STUDY
 from cclib.running.chunks import Job
-from cclib.study.scheme import Scheme, shared_caches, uses_shared_caches
+from cclib.study.scheme import Scheme, delivery_of
 
 
 def _workload(job: Job, scheme: Scheme) -> list[tuple[int, int]]:
     """For the first drop's sub-phases: how many transmissions are solved, and the users in each."""
     scenario = job.scenario
     cached = scheme.allocate(scenario.replace(solver="duality"))[scenario.drop().locations]
-    if isinstance(scheme.delivery, tuple):
-        phases = sub_phases(cached, scheme._family.steps)
-        arrays = [scheme._family.ladder[phases.step + i] for i in (0, 1) if phases.loads[i].any()]
-        return [(array.transmissions, round(array.dof)) for array in arrays]
-    if not uses_shared_caches(scheme):
-        return []
-    caches = shared_caches(scheme, scenario)
-    sample = MIN_ROUNDS * caches.profiles
-    return [(n if n <= SUMMED_IN_A_STUDY else sample, users) for n, users in caches.transmissions(cached)]
+    return delivery_of(scheme, scenario).transmissions(cached)
 
 
 def announce_cvxpy(jobs: Sequence[Job]) -> None:

@@ -11,7 +11,7 @@ from cclib.running.chunks import Job
 from cclib.running.execution import Tick, run_jobs
 from cclib.running.progress import progress_bar
 from cclib.study.scenario import Scenario, checked
-from cclib.study.scheme import PAPER_SCHEMES, Scheme, shared_caches
+from cclib.study.scheme import PAPER_SCHEMES, Scheme, delivery_of, least_fraction, streams_of
 
 TUNED_NAMES = ("tuned_coded", "tuned_unicast", "tuned_uniform")
 
@@ -86,7 +86,7 @@ def _candidates(scenario: Scenario, name: str) -> Iterator[Scheme]:
         if name == "tuned_unicast":
             yield dataclasses.replace(adapted, placement="single_user", delivery="unicast")
             continue
-        profiles = shared_caches(adapted, scenario).profiles
+        profiles = math.ceil(scenario.users / streams)
         affordable = min(math.floor(profiles * scenario.cache_fraction + 1e-9), profiles - 1)
         levels = [t for t in range(affordable + 1) if math.comb(profiles, t) < scenario.max_subpacketization]
         yield Scheme(name, "uniform", streams=streams)
@@ -107,8 +107,11 @@ def _backoffs(scheme: Scheme) -> list[Scheme]:
 
 def _within_limit(scheme: Scheme, scenario: Scenario) -> bool:
     """Whether the limit holds in any room, and not only in the training rooms."""
-    caches = shared_caches(scheme, scenario)
     possible = np.array([scenario.cache_fraction])
     if scheme.placement != "uniform":
-        possible = (caches.steps[:-1] + caches.steps[1:])[scheme.floor_level or 0 :] / 2
-    return caches.subpacketization(possible) <= scenario.max_subpacketization
+        profiles = math.ceil(scenario.users / streams_of(scheme, scenario))
+        possible = np.maximum((np.arange(profiles) + 0.5) / profiles, least_fraction(scheme, scenario) or 0)
+    return (
+        delivery_of(scheme, scenario).price(possible[None])["subpacketization"]
+        <= scenario.max_subpacketization
+    )

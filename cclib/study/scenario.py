@@ -8,14 +8,15 @@ import numpy as np
 
 from cclib import checks
 from cclib.beamforming.transmission import SOLVERS
-from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.checks import ComplexArray, IntArray
 from cclib.errors import InputError
 from cclib.radio import draws
 from cclib.radio.radio_map import RadioMap
-from cclib.radio.room import open_hall
+from cclib.study.venues import Room, Venue
+from cclib.study.venues.hall import Hall
+from cclib.study.venues.levels import Levels
 
-# These describe the generated hall, which a radio map replaces.
-HALL_FIELDS = ("shadowing_db", "edge_snr_db", "room_size_m", "cell_size_m", "height_m", "path_loss_exponent")
+HALL_FIELDS = Levels.unused_fields
 
 _COUNTS = {
     "users": (1, checks.MAX_USERS),
@@ -117,22 +118,10 @@ class Scenario:
                 value = checks.count(name, value, high=self.antennas)
             object.__setattr__(self, name, value)
         checks.choice("solver", self.solver, SOLVERS)
-        if self.radio_map is None:
-            self._check_hall()
-        elif not isinstance(self.radio_map, RadioMap):
-            raise InputError(f"radio_map must come from read_radio_map, got {checks.shown(self.radio_map)}")
-        elif clashing := [name for name in HALL_FIELDS if name in given]:
+        for name in (name for name in venue_of(self).unused_fields if given.get(name) is not None):
             raise InputError(
-                f"{clashing[0]} has no meaning with a radio map, which fixes each cell's SNR; remove it"
+                f"{name} has no meaning with a radio map, which fixes each cell's SNR; remove it"
             )
-
-    def _check_hall(self) -> None:
-        side = self.room_size_m / self.cell_size_m
-        sizes = f"room_size_m {self.room_size_m:g} and cell_size_m {self.cell_size_m:g}"
-        if side > checks.MAX_CELLS**0.5:
-            raise InputError(f"{sizes} give {side * side:,.0f} cells, and the limit is {checks.MAX_CELLS:,}")
-        if abs(side - round(side)) > 1e-6 * side:
-            raise InputError(f"a whole number of cells must fit the room's side, but {sizes} give {side:g}")
 
     @property
     def seconds(self) -> float:
@@ -147,63 +136,47 @@ class Scenario:
 
     def venue(self, room: int = 0) -> RadioMap:
         """The cells and SNRs of one room, shadowing included."""
-        if self.radio_map is not None:
-            return self.radio_map
-        room = checks.count("room", room, 0, self.rooms - 1)
-        return RadioMap(
-            hall(self).positions, _snr_db(self, draws.root_key(self.seed), room), self.cell_size_m
-        )
+        return venue_of(self).cells(draws.root_key(self.seed), _checked_room(self, room))
 
     def drop(self, drop: int = 0) -> Drop:
         """The users of one drop, as `simulate` draws them."""
         drop = checks.count("drop", drop, 0, self.drops - 1)
         room, root = drop % self.rooms, draws.root_key(self.seed)
         keys = draws.drop_keys(root, np.array([room]), np.array([drop]))
-        locations, channels = draw_users(self, keys, room_snr(self, root, room))
+        locations, channels = room_of(self, room).users(keys)
         return Drop(room, locations[0], channels[0])
 
 
 FIELDS = tuple(field.name for field in dataclasses.fields(Scenario))
 
 
-def hall(scenario: Scenario) -> RadioMap:
-    """The scenario's hall before shadowing."""
-    return open_hall(
-        scenario.room_size_m,
-        scenario.cell_size_m,
-        scenario.height_m,
-        scenario.path_loss_exponent,
-        scenario.edge_snr_db,
-    )
+def venue_of(scenario: Scenario) -> Venue:
+    """The scenario's venue. This is the one place that asks which kind it is."""
+    match scenario.radio_map:
+        case None:
+            return Hall(scenario)
+        case RadioMap() as levels:
+            return Levels(scenario, levels)
+        case other:
+            raise InputError(f"radio_map must come from read_radio_map, got {checks.shown(other)}")
 
 
-def _snr_db(scenario: Scenario, root: draws.Keys, room: int) -> FloatArray:
-    snr_db = hall(scenario).snr_db
-    return snr_db + scenario.shadowing_db * draws.shadowing(root, room, snr_db.size)
+def _checked_room(scenario: Scenario, room: int) -> int:
+    return checks.count("room", room, 0, scenario.rooms - 1) if venue_of(scenario).rooms_differ else 0
 
 
-def room_snr(scenario: Scenario, root: draws.Keys, room: int) -> FloatArray:
-    """(S,) linear SNRs of one room."""
-    if scenario.radio_map is not None:
-        return scenario.radio_map.snr
-    return checks.read_only(10 ** (_snr_db(scenario, root, room) / 10))
-
-
-def draw_users(scenario: Scenario, keys: draws.Keys, snr: FloatArray) -> tuple[IntArray, ComplexArray]:
-    """Locations (D, K) and channels (D, K, L) of some drops in one room."""
-    locations = draws.locations(keys, scenario.users, snr.size)
-    return locations, np.sqrt(snr[locations])[:, :, None] * draws.fading(
-        keys, scenario.users, scenario.antennas
-    )
+def room_of(scenario: Scenario, room: int) -> Room:
+    """One of the rooms that `simulate` reports on."""
+    return venue_of(scenario).room(draws.root_key(scenario.seed), _checked_room(scenario, room))
 
 
 def as_record(scenario: Scenario) -> dict[str, Any]:
     """The fields that apply, as plain values. A radio map stands as its size and digest."""
-    record = {name: float(v) if isinstance(v, float) else v for name, v in vars(scenario).items()}
-    if (venue := scenario.radio_map) is not None:
-        record = {name: value for name, value in record.items() if name not in HALL_FIELDS}
-        record["radio_map"] = {"cells": len(venue), "cell_size": venue.cell_size, "sha256": venue.sha256}
-    return record
+    venue = venue_of(scenario)
+    fields = {name: value for name, value in vars(scenario).items() if name not in venue.unused_fields}
+    return {name: float(v) if isinstance(v, float) else v for name, v in fields.items()} | {
+        "radio_map": venue.record()
+    }
 
 
 def checked(scenario: object) -> Scenario:

@@ -10,16 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cclib import checks
-from cclib.beamforming.signal_model import interference_free_times
-from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
+from cclib.checks import ComplexArray, FloatArray
 from cclib.delivery.lapda import ArrayFamily
 from cclib.delivery.shared_caches import SharedCaches
 from cclib.errors import InputError
 from cclib.placement.allocation import POLICIES, allocate_memory, fill_above_floor
-from cclib.placement.constructions import shared_cache_array
 from cclib.placement.mlpda import MLPDA
-from cclib.radio.rate import expected_rate
-from cclib.study.scenario import Scenario
+from cclib.study.deliveries import Delivery
+from cclib.study.deliveries.arrays import ByFamily, ByProfiles
+from cclib.study.deliveries.formulas import ByRule, WithoutInterference
+from cclib.study.scenario import Scenario, room_of
+from cclib.study.venues import Room
 
 PlacementRule = Callable[[FloatArray, Scenario], ArrayLike]
 DeliveryRule = Callable[[ComplexArray, FloatArray, Scenario], float]
@@ -89,19 +90,13 @@ class Scheme:
 
     def allocate(self, scenario: Scenario, room: int = 0) -> FloatArray:
         """(S,) cached fractions m(s) in one of the scenario's rooms."""
-        return Allocator(scenario, scenario.venue(room).snr).cached(self)
+        return Allocator(scenario, room_of(scenario, room)).cached(self)
 
     def arrays(self, scenario: Scenario) -> list[MLPDA]:
         """The family of arrays that the scheme delivers with, for `LAPDA(arrays, cached)`."""
-        if isinstance(self.delivery, tuple):
-            return list(self.delivery)
-        if not uses_shared_caches(self):
+        if not (arrays := delivery_of(self, scenario).arrays()):
             raise InputError(f"scheme {self.name!r} delivers without arrays")
-        caches = shared_caches(self, scenario)
-        return [
-            shared_cache_array(scenario.users, scenario.antennas, level, streams=caches.streams)
-            for level in caches.levels
-        ]
+        return arrays
 
     @cached_property
     def _family(self) -> ArrayFamily:
@@ -121,44 +116,57 @@ PAPER_SCHEMES = {
 }
 
 
-def uses_shared_caches(scheme: Scheme) -> bool:
-    """Whether the scheme's delivery is the closed form."""
-    return scheme.delivery in ("coded", "unicast")
+def streams_of(scheme: Scheme, scenario: Scenario) -> int:
+    """The users in one of the scheme's cache profiles."""
+    return scheme.streams or scenario.streams or scenario.antennas
 
 
-def shared_caches(scheme: Scheme, scenario: Scenario) -> SharedCaches:
-    """The profiles and levels of a scheme in a scenario."""
-    streams = scheme.streams or scenario.streams or scenario.antennas
-    return SharedCaches(scenario.users, streams, 0 if scheme.delivery == "unicast" else scheme.top_level)
+def least_fraction(scheme: Scheme, scenario: Scenario) -> float | None:
+    """The floor that the scheme fixes, or None if it leaves that to the placement."""
+    profiles = -(-scenario.users // streams_of(scheme, scenario))
+    return None if scheme.floor_level is None else scheme.floor_level / profiles
+
+
+def delivery_of(scheme: Scheme, scenario: Scenario) -> Delivery:
+    """The scheme's delivery. This is the one place that asks which kind it is."""
+    users, antennas, streams = scenario.users, scenario.antennas, streams_of(scheme, scenario)
+    match scheme.delivery:
+        case "coded":
+            return ByProfiles(SharedCaches(users, streams, scheme.top_level), antennas, scenario.solver)
+        case "unicast":
+            return ByProfiles(SharedCaches(users, streams, 0), antennas, scenario.solver)
+        case "floor":
+            return WithoutInterference()
+        case rule if callable(rule):
+            return ByRule(lambda channels, cached: rule(channels, cached, scenario), scheme.name, 5_000)
+    family = scheme._family
+    if family.users != users or family.antennas > antennas:
+        raise InputError(
+            f"scheme {scheme.name!r} has arrays for {family.users} users and {family.antennas} antennas, "
+            f"but the scenario has {users} and {antennas}"
+        )
+    return ByFamily(family, scenario.solver)
 
 
 def check_fits(scheme: Scheme, scenario: Scenario) -> None:
     """Refuse a scheme that needs other users, more antennas or more memory than the scenario has."""
-    caches = shared_caches(scheme, scenario)
-    problem = None
-    if caches.streams > scenario.antennas:
-        problem = f"has {caches.streams} streams, but the scenario has {scenario.antennas} antennas"
-    elif (scheme.floor_level or 0) > caches.profiles * scenario.cache_fraction + 1e-9:
-        problem = (
-            f"overspends the memory: its floor is {scheme.floor_level}/{caches.profiles} of a file, "
+    if (streams := streams_of(scheme, scenario)) > scenario.antennas:
+        raise InputError(
+            f"scheme {scheme.name!r} has {streams} streams, but the scenario has {scenario.antennas} antennas"
+        )
+    if (floor := least_fraction(scheme, scenario) or 0) > scenario.cache_fraction + 1e-9:
+        raise InputError(
+            f"scheme {scheme.name!r} overspends the memory: its floor is {floor:.4g} of a file, "
             f"but cache_fraction is {scenario.cache_fraction:g}"
         )
-    elif isinstance(scheme.delivery, tuple):
-        array = scheme.delivery[0]
-        if array.users != scenario.users or array.antennas > scenario.antennas:
-            problem = (
-                f"has arrays for {array.users} users and {array.antennas} antennas, "
-                f"but the scenario has {scenario.users} and {scenario.antennas}"
-            )
-    if problem:
-        raise InputError(f"scheme {scheme.name!r} {problem}")
+    delivery_of(scheme, scenario)
 
 
 class Allocator:
     """The placements of any schemes in one room. Schemes that need the same rates share them."""
 
-    def __init__(self, scenario: Scenario, snr: FloatArray) -> None:
-        self.scenario, self.snr = scenario, snr
+    def __init__(self, scenario: Scenario, room: Room) -> None:
+        self.scenario, self.room, self.snr = scenario, room, room.snr
         self._rates: dict[float, FloatArray] = {}
 
     def cached(self, scheme: Scheme) -> FloatArray:
@@ -170,18 +178,16 @@ class Allocator:
         if scheme.placement == "uniform":
             return np.full(self.snr.size, scenario.cache_fraction)
         if scheme.backoff_db not in self._rates:
-            snr = self.snr * 10 ** (-scheme.backoff_db / 10)
-            self._rates[scheme.backoff_db] = expected_rate(snr, scenario.antennas)
+            self._rates[scheme.backoff_db] = self.room.rates(10 ** (-scheme.backoff_db / 10))
         rates, memory = self._rates[scheme.backoff_db], scenario.cache_fraction * self.snr.size
-        caches = shared_caches(scheme, scenario)
-        if scheme.floor_level is not None:
-            return fill_above_floor(rates, memory, scheme.floor_level / caches.profiles)
+        if (floor := least_fraction(scheme, scenario)) is not None:
+            return fill_above_floor(rates, memory, floor)
         # The programme's L stands for the spatial DoF, which is the number of streams.
         return allocate_memory(
             rates,
             memory,
             users=scenario.users,
-            antennas=caches.streams,
+            antennas=streams_of(scheme, scenario),
             policy=scheme.placement,
             solver="cvxpy" if scenario.solver == "cvxpy" else "exact",
         )
@@ -195,23 +201,6 @@ class Allocator:
                 f"{name} overspends the memory: {cached.sum():.9g} files in a cache of {memory:.9g}"
             )
         return cached
-
-
-def drop_times(
-    scheme: Scheme, scenario: Scenario, channels: ComplexArray, cached: FloatArray, seeds: IntArray
-) -> tuple[FloatArray, BoolArray]:
-    """The normalised times of D drops under a scheme's delivery, and which of them are estimates."""
-    if uses_shared_caches(scheme):
-        return shared_caches(scheme, scenario).times(channels, cached, seeds, scenario.solver)
-    drops = zip(channels, cached, strict=True)
-    if scheme.delivery == "floor":
-        times = interference_free_times(channels, 1 - cached)
-    elif callable(scheme.delivery):
-        name = f"the delivery time of scheme {scheme.name!r}"
-        times = np.array([checks.number(name, scheme.delivery(h.copy(), m, scenario), 0) for h, m in drops])
-    else:
-        times = np.array([scheme._family.time(h, m, scenario.solver) for h, m in drops])
-    return times, np.zeros(len(times), bool)
 
 
 def as_record(scheme: Scheme) -> dict[str, Any]:
