@@ -114,6 +114,16 @@ def vector(name: str, values: ArrayLike, length: int | None = None, high: float 
     return np.clip(array, 0, high)
 
 
+def points(name: str, values: ArrayLike) -> FloatArray:
+    """`values` as an (N, 2) array of positions."""
+    array = finite_array(name, values)
+    if array.ndim != 2 or array.shape[1] != 2 or array.size == 0:
+        raise InputError(
+            f"{name} must be a list of (x, y) in metres, as in [[5, 8]], got shape {array.shape}"
+        )
+    return array
+
+
 def channel_matrix(channels: ArrayLike, shape: tuple[int, int] | None = None) -> ComplexArray:
     """`channels` as a (users, antennas) complex array."""
     array = finite_array("channels", channels, complex)

@@ -19,10 +19,15 @@ _GRID, _STRIDE = 200, 10  # the least cache is found in steps of 1/200, after a 
 
 
 def allocation_table(scenario: Scenario, schemes: Schemes = None, room: int = 0) -> pd.DataFrame:
-    """A row for each cell of one room: x_m, y_m, snr_db, rate, and each scheme's cached fraction."""
+    """A row for each cell of one room: x_m, y_m, snr_db, rate, and each scheme's cached fraction.
+
+    With an occupancy, the column probability gives the chance that a user stands in the cell.
+    """
     venue = checked(scenario).venue(room)
     table = pd.DataFrame(venue.positions, columns=["x_m", "y_m"])
     table["snr_db"], table["rate"] = venue.snr_db, room_of(scenario, room).rates(1)
+    if scenario.occupancy is not None:
+        table["probability"] = scenario.occupancy.probabilities(venue)
     for scheme in resolve(scenario, schemes).schemes:
         table[f"cached_{scheme.name}"] = scheme.allocate(scenario, room)
     return table

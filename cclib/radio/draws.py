@@ -12,7 +12,7 @@ from cclib.checks import ComplexArray, FloatArray, IntArray
 
 Keys = NDArray[np.uint64]
 
-_SHADOWING, _DROPS, _CELL, _FADING, _SAMPLING = range(5)
+_SHADOWING, _DROPS, _CELL, _FADING, _SAMPLING, _PHASE, _SNAPSHOT, _POSITION = range(8)
 
 
 def _child(keys: Keys, index: ArrayLike) -> Keys:
@@ -49,15 +49,40 @@ def drop_keys(root: Keys, rooms: IntArray, drops: IntArray) -> Keys:
     return _child(_child(_child(root, _DROPS), rooms), drops)
 
 
-def locations(keys: Keys, users: int, cells: int) -> IntArray:
-    """(D, K) cells, uniformly random."""
-    return (_uniform(_child(_child(keys, _CELL)[:, None], np.arange(users))) * cells).astype(np.int64)
+def _per_user(keys: Keys, kind: int, users: int) -> Keys:
+    return _child(_child(keys, kind)[:, None], np.arange(users))
+
+
+def locations(keys: Keys, users: int, cells: int, probabilities: FloatArray | None = None) -> IntArray:
+    """(D, K) cells, uniformly random unless `probabilities` gives the chance of each."""
+    uniform = _uniform(_per_user(keys, _CELL, users))
+    return (uniform * cells).astype(np.int64) if probabilities is None else pick(uniform, probabilities)
+
+
+def pick(uniform: FloatArray, weights: FloatArray) -> IntArray:
+    """For each uniform number an index, with a chance in proportion to its weight."""
+    ends = np.cumsum(weights)
+    return np.searchsorted(ends, uniform * ends[-1])
 
 
 def fading(keys: Keys, users: int, antennas: int) -> ComplexArray:
     """(D, K, L) independent CN(0, 1) numbers."""
-    per_user = _child(_child(keys, _FADING)[:, None], np.arange(users))
-    return _complex_normal(_child(per_user[:, :, None], np.arange(antennas)))
+    return _complex_normal(_child(_per_user(keys, _FADING, users)[:, :, None], np.arange(antennas)))
+
+
+def phases(keys: Keys, users: int, transmitters: int) -> FloatArray:
+    """(D, K, T) angles, uniform from 0 to 2 pi."""
+    return 2 * np.pi * _uniform(_child(_per_user(keys, _PHASE, users)[:, :, None], np.arange(transmitters)))
+
+
+def snapshots(keys: Keys, count: int) -> IntArray:
+    """(D,) snapshots of a channel map, uniformly random."""
+    return (_uniform(_child(keys, _SNAPSHOT)) * count).astype(np.int64)
+
+
+def position_draws(keys: Keys, users: int) -> FloatArray:
+    """(D, K, 2) uniform numbers: for a position within a cell, and for another cell if that one is full."""
+    return _uniform(_child(_per_user(keys, _POSITION, users)[:, :, None], np.arange(2)))
 
 
 def sampling_seeds(keys: Keys) -> IntArray:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cclib import checks
-from cclib.checks import FloatArray
+from cclib.checks import FloatArray, IntArray
 from cclib.errors import InputError
 
 SNR_LIMIT_DB = 200.0
@@ -72,7 +72,7 @@ class RadioMap:
 
     def __repr__(self) -> str:
         span = f"{self.snr_db.min():.1f} to {self.snr_db.max():.1f} dB"
-        return f"RadioMap({len(self):,} cells of {self.cell_size:g} m, SNR {span})"
+        return f"{type(self).__name__}({len(self):,} cells of {self.cell_size:g} m, SNR {span})"
 
     def __str__(self) -> str:
         return "\n  ".join([repr(self), *self.notes])
@@ -81,3 +81,14 @@ class RadioMap:
 def cell_indices(positions: FloatArray, cell_size: float) -> FloatArray:
     """The column and row of the cell that each position is in. Rounding moves no point off a cell's edge."""
     return np.floor(positions / cell_size + 1e-4)
+
+
+def cell_numbers(positions: FloatArray, cell_size: float) -> IntArray:
+    """The cell that each position is in, where the cells that hold any are numbered by y and then x."""
+    column, row = (np.unique(index, return_inverse=True)[1] for index in cell_indices(positions, cell_size).T)
+    return np.unique(row * (column.max() + 1) + column, return_inverse=True)[1]
+
+
+def decibels(power: FloatArray) -> FloatArray:
+    """A linear power in dB."""
+    return 10 * np.log10(power)

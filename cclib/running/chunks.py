@@ -8,7 +8,7 @@ import numpy as np
 
 from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.radio import draws
-from cclib.study.scenario import Scenario, venue_of
+from cclib.study.scenario import Scenario, chances, venue_of
 from cclib.study.scheme import Allocator, Scheme, delivery_of
 
 _MOST_CHANNEL_ENTRIES = 2**19
@@ -67,10 +67,11 @@ class Job:
         keys = draws.drop_keys(root, rooms, drops)
         channels = np.empty((len(drops), scenario.users, scenario.antennas), complex)
         cached = np.empty((len(self.schemes), len(drops), scenario.users))
+        crowd = chances(scenario.occupancy, scenario)
         changes = (np.flatnonzero(np.diff(rooms)) + 1).tolist() if venue.rooms_differ else []
         for here in np.split(np.arange(len(drops)), changes):
             allocator = Allocator(scenario, venue.room(root, int(rooms[here[0]])))
-            locations, channels[here] = allocator.room.users(keys[here])
+            locations, channels[here] = allocator.room.users(keys[here], scenario.users, crowd)
             for i, scheme in enumerate(self.schemes):
                 cached[i, here] = allocator.cached(scheme)[locations]
         seeds = draws.sampling_seeds(keys)

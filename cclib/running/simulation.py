@@ -1,7 +1,9 @@
 """The Monte Carlo study: `simulate` and `sweep`."""
 
 import itertools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import math
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,8 @@ Schemes = Iterable[str | Scheme] | str | Scheme | None
 
 SCHEME_NAMES = (*PAPER_SCHEMES, *TUNED_NAMES)
 MAX_ROWS = 200_000_000
+MAX_POINTS = 1_000_000
+NEVER_SWEPT = ("radio_map", "transmitters", "occupancy")
 
 
 def listed_schemes(schemes: Schemes) -> list[str | Scheme]:
@@ -56,17 +60,25 @@ def resolve(scenario: Scenario, schemes: Schemes, tuner: Callable[[Scenario, str
     return Job(scenario, tuple(resolved))
 
 
-def sweep_points(scenario: Scenario, fields: Mapping[str, Any]) -> list[Scenario]:
-    """The scenario at every combination of the swept values."""
-    if "radio_map" in fields:
-        raise InputError("radio_map cannot be swept: call simulate once for each map")
+def sweep_points(scenario: Scenario, fields: Mapping[str, Any], schemes: int = 1) -> list[Scenario]:
+    """The scenario at every combination of the swept values, unless the study would be too large."""
     columns = {}
     for name, values in fields.items():
-        columns[name] = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+        if name in NEVER_SWEPT:
+            raise InputError(f"{name} cannot be swept: call simulate once for each, and join the tables")
+        listable = isinstance(values, Iterable) and not isinstance(values, str)
+        columns[name] = list(itertools.islice(values, MAX_POINTS + 1)) if listable else []
         if not columns[name]:
             raise InputError(f"sweep needs a list of values for {name}, got {checks.shown(values)}")
-        for value in (value for value in columns[name] if columns[name].count(value) > 1):
-            raise InputError(f"the values of {name} hold {checks.shown(value)} twice")
+    if (count := math.prod(map(len, columns.values()))) > MAX_POINTS:
+        raise InputError(f"this sweep has {count:,} points or more, and the limit is {MAX_POINTS:,}")
+    drops = [checks.count("drops", value) for value in columns.get("drops", [scenario.drops])]
+    if (rows := count // len(drops) * sum(drops) * schemes) > MAX_ROWS:
+        raise InputError(f"this study would give {rows:,} times, and the limit is {MAX_ROWS:,}")
+    for name, values in columns.items():
+        for value, times in Counter(v for v in values if isinstance(v, Hashable)).most_common(1):
+            if times > 1:
+                raise InputError(f"the values of {name} hold {checks.shown(value)} twice")
     points = []
     for values in itertools.product(*columns.values()):
         changes = dict(zip(columns, values, strict=True))
@@ -76,6 +88,13 @@ def sweep_points(scenario: Scenario, fields: Mapping[str, Any]) -> list[Scenario
     return points
 
 
+def _swept_value(scenario: Scenario, name: str) -> Any:
+    """A field as its column shows it. None becomes the number that it stands for, or else NaN."""
+    implied = {"streams": scenario.antennas, "room_depth_m": scenario.room_size_m}
+    value = getattr(scenario, name)
+    return implied.get(name, math.nan) if value is None else value
+
+
 def as_frame(jobs: Sequence[Job], results: Sequence[Times], swept: Sequence[str] = ()) -> pd.DataFrame:
     """The table that `simulate` and `sweep` return."""
     frames = []
@@ -83,14 +102,12 @@ def as_frame(jobs: Sequence[Job], results: Sequence[Times], swept: Sequence[str]
         drops = np.tile(np.arange(job.scenario.drops), len(job.schemes))
         columns = {
             "scheme": pd.Index([scheme.name for scheme in job.schemes]).repeat(job.scenario.drops),
-            **{name: getattr(job.scenario, name) for name in swept},
+            **{name: _swept_value(job.scenario, name) for name in swept},
             "room": drops % job.scenario.rooms,
             "drop": drops,
             "delivery_time": times.seconds.ravel(),
             "estimated": times.estimated.ravel(),
         }
-        if "streams" in swept:
-            columns["streams"] = job.scenario.streams or job.scenario.antennas
         frames.append(pd.DataFrame(columns, copy=False))
     frame = pd.concat(frames, ignore_index=True)
     frame.attrs["points"] = [
@@ -148,15 +165,10 @@ def sweep(
     All points share their random numbers, and a tuned scheme is tuned anew at each. When `antennas` is
     swept, the scenario's `streams` is an upper limit.
     """
-    points = sweep_points(scenarios.checked(scenario), fields)
     schemes = listed_schemes(schemes)
-    drops = sum(point.drops for point in points)
-    if drops * len(schemes) > MAX_ROWS:
-        raise InputError(
-            f"this study would give {drops * len(schemes):,} times, and the limit is {MAX_ROWS:,}"
-        )
+    points = sweep_points(scenarios.checked(scenario), fields, len(schemes))
     jobs = [resolve(point, schemes, lambda at, name: tune(at, name, workers=workers)) for point in points]
     announce_cvxpy(jobs)
-    with progress_bar("simulating", drops) as tick:
+    with progress_bar("simulating", sum(point.drops for point in points)) as tick:
         results = run_jobs(jobs, workers, tick, checkpoint, client)
     return as_frame(jobs, results, list(fields))

@@ -1,6 +1,7 @@
 """The parameters of a study, and the rooms and drops that follow from them."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,13 +9,16 @@ import numpy as np
 
 from cclib import checks
 from cclib.beamforming.transmission import SOLVERS
-from cclib.checks import ComplexArray, IntArray
+from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.errors import InputError
 from cclib.radio import draws
+from cclib.radio.channel_map import ChannelMap
+from cclib.radio.occupancy import Occupancy
 from cclib.radio.radio_map import RadioMap
 from cclib.study.venues import Room, Venue
 from cclib.study.venues.hall import Hall
 from cclib.study.venues.levels import Levels
+from cclib.study.venues.vectors import Vectors
 
 HALL_FIELDS = Levels.unused_fields
 
@@ -31,15 +35,19 @@ _RANGES = {
     "shadowing_db": (0, 20),
     "edge_snr_db": (-80, 80),
     "path_loss_exponent": (0, 8),
+    "rician_k_db": (-60, 60),
+    "csi_error": (0, 1),
 }
 _POSITIVE = {
     "room_size_m": 1e5,
+    "room_depth_m": 1e5,
     "cell_size_m": 1e5,
     "height_m": 1e5,
     "file_mbit": 1e9,
     "prelog": 1,
     "bandwidth_mhz": 1e9,
 }
+OPTIONAL = ("streams", "radio_map", "transmitters", "rician_k_db", "occupancy", "room_depth_m")
 
 
 class _Unset(float):
@@ -67,7 +75,7 @@ class Scenario:
     shadowing_db
         The standard deviation of a cell's shadowing, σ.
     edge_snr_db
-        Mean SNR per antenna at the floor's corner, without shadowing.
+        Mean SNR per antenna in the hall's corner, without shadowing.
     drops, rooms
         Drop d falls in room d mod `rooms`, and each room is a new draw of the shadowing. With a radio map
         all rooms are alike, and only group the drops for the intervals.
@@ -76,13 +84,25 @@ class Scenario:
     solver
         "duality" or "cvxpy".
     room_size_m, cell_size_m, height_m, path_loss_exponent
-        The square hall, with the transmitter `height_m` above its centre.
+        The hall, with the transmitter `height_m` above its centre.
     file_mbit, prelog, bandwidth_mhz
         A file sent at 1 bit/s/Hz takes file_mbit / (prelog * bandwidth_mhz) seconds.
     max_subpacketization
         The most subfiles that a tuned scheme may cut a file into.
     radio_map
-        A venue in place of the hall. The hall's fields, σ and the edge SNR among them, are then refused.
+        A `RadioMap` or `ChannelMap` in place of the hall. The hall's fields, σ and the edge SNR among them,
+        are then refused.
+    transmitters
+        The (x, y) of each transmitter in the hall, in metres. They split the antennas evenly, and transmit
+        jointly under one power budget. None means one, at the centre.
+    rician_k_db
+        The power of the hall's line of sight over that of its scattered paths. None means Rayleigh fading.
+    csi_error
+        The share of a channel's power that neither end knows, from 0 to below 1.
+    occupancy
+        Where users stand. None means in every cell alike.
+    room_depth_m
+        The hall's side along y, where `room_size_m` is that along x. None means a square.
     """
 
     users: int = 36
@@ -104,9 +124,18 @@ class Scenario:
     bandwidth_mhz: float = 100.0
     max_subpacketization: int = 10_000
     radio_map: RadioMap | None = None
+    transmitters: Sequence[Sequence[float]] | None = None
+    rician_k_db: float | None = None
+    csi_error: float = 0.0
+    occupancy: Occupancy | None = None
+    room_depth_m: float | None = None
 
     def __post_init__(self) -> None:
-        given = {name: value for name, value in vars(self).items() if not isinstance(value, _Unset)}
+        given = {
+            name: value
+            for name, value in vars(self).items()
+            if not isinstance(value, _Unset) and not (value is None and name in OPTIONAL)
+        }
         for name, value in given.items():
             if name in _COUNTS:
                 value = checks.count(name, value, *_COUNTS[name])
@@ -114,14 +143,20 @@ class Scenario:
                 value = checks.number(name, value, *_RANGES[name])
             elif name in _POSITIVE:
                 value = checks.positive(name, value, _POSITIVE[name])
-            elif name == "streams" and value is not None:
+            elif name == "streams":
                 value = checks.count(name, value, high=self.antennas)
+            elif name == "transmitters":
+                value = tuple(map(tuple, checks.points(name, value).tolist()))
             object.__setattr__(self, name, value)
         checks.choice("solver", self.solver, SOLVERS)
-        for name in (name for name in venue_of(self).unused_fields if given.get(name) is not None):
+        for name in (name for name in venue_of(self).unused_fields if name in given):
             raise InputError(
                 f"{name} has no meaning with a radio map, which fixes each cell's SNR; remove it"
             )
+
+        if self.csi_error == 1:
+            raise InputError("csi_error must be below 1, or nothing of the channel is known")
+        chances(checked_occupancy(self.occupancy), self)
 
     @property
     def seconds(self) -> float:
@@ -143,7 +178,7 @@ class Scenario:
         drop = checks.count("drop", drop, 0, self.drops - 1)
         room, root = drop % self.rooms, draws.root_key(self.seed)
         keys = draws.drop_keys(root, np.array([room]), np.array([drop]))
-        locations, channels = room_of(self, room).users(keys)
+        locations, channels = room_of(self, room).users(keys, self.users, chances(self.occupancy, self))
         return Drop(room, locations[0], channels[0])
 
 
@@ -155,10 +190,14 @@ def venue_of(scenario: Scenario) -> Venue:
     match scenario.radio_map:
         case None:
             return Hall(scenario)
+        case ChannelMap() as vectors:
+            return Vectors(scenario, vectors)
         case RadioMap() as levels:
             return Levels(scenario, levels)
         case other:
-            raise InputError(f"radio_map must come from read_radio_map, got {checks.shown(other)}")
+            raise InputError(
+                f"radio_map must come from read_radio_map or read_channels, got {checks.shown(other)}"
+            )
 
 
 def _checked_room(scenario: Scenario, room: int) -> int:
@@ -170,13 +209,26 @@ def room_of(scenario: Scenario, room: int) -> Room:
     return venue_of(scenario).room(draws.root_key(scenario.seed), _checked_room(scenario, room))
 
 
+def chances(occupancy: Occupancy | None, scenario: Scenario) -> FloatArray | None:
+    """(S,) probabilities of the scenario's cells under an occupancy, or None without one."""
+    return None if occupancy is None else occupancy.probabilities(scenario.venue())
+
+
+def checked_occupancy(occupancy: object) -> Occupancy | None:
+    """`occupancy`, which must be an `Occupancy` or None."""
+    if not isinstance(occupancy, Occupancy | None):
+        raise InputError(f"occupancy must be an Occupancy, got {checks.shown(occupancy)}")
+    return occupancy
+
+
 def as_record(scenario: Scenario) -> dict[str, Any]:
     """The fields that apply, as plain values. A radio map stands as its size and digest."""
     venue = venue_of(scenario)
-    fields = {name: value for name, value in vars(scenario).items() if name not in venue.unused_fields}
-    return {name: float(v) if isinstance(v, float) else v for name, v in fields.items()} | {
-        "radio_map": venue.record()
-    }
+    record = {name: float(v) if isinstance(v, float) else v for name, v in vars(scenario).items()}
+    record["radio_map"] = venue.record()
+    record["transmitters"] = scenario.transmitters and list(map(list, scenario.transmitters))
+    record["occupancy"] = scenario.occupancy and scenario.occupancy.record()
+    return {name: value for name, value in record.items() if name not in venue.unused_fields}
 
 
 def checked(scenario: object) -> Scenario:

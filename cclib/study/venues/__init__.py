@@ -14,11 +14,13 @@ class Room(Protocol):
     def snr(self) -> FloatArray:
         """(S,) mean SNR per antenna, linear."""
 
-    def rates(self, gain: float) -> FloatArray:
+    def rates(self, gain: float | FloatArray) -> FloatArray:
         """(S,) expected rates, with the power of every channel multiplied by `gain`."""
 
-    def users(self, keys: Keys) -> tuple[IntArray, ComplexArray]:
-        """The cells (D, K) and the channels (D, K, L) of the users in some drops."""
+    def users(
+        self, keys: Keys, count: int, probabilities: FloatArray | None
+    ) -> tuple[IntArray, ComplexArray]:
+        """The cells (D, K) and channels (D, K, L) of K = `count` users. None makes all cells alike."""
 
 
 class Venue(Protocol):

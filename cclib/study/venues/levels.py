@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 class Levels(Venue):
     unused_fields = (
         *("shadowing_db", "edge_snr_db", "path_loss_exponent"),
-        *("room_size_m", "cell_size_m", "height_m"),
+        *("room_size_m", "room_depth_m", "cell_size_m", "height_m"),
+        *("transmitters", "rician_k_db"),
     )
     rooms_differ = False
 
@@ -25,7 +26,7 @@ class Levels(Venue):
         return self._map
 
     def room(self, root: Keys, room: int) -> Room:
-        return RayleighRoom(self._map.snr, self._scenario.users, self._scenario.antennas)
+        return RayleighRoom(self._map.snr, self._scenario.antennas, self._scenario.csi_error)
 
     def record(self) -> dict[str, Any]:
         return {"cells": len(self._map), "cell_size": self._map.cell_size, "sha256": self._map.sha256}
