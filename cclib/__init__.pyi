@@ -37,6 +37,8 @@ from .plots.maps import plot_venue as plot_venue
 from .plots.style import save_figure as save_figure
 from .plots.times import plot_cdf as plot_cdf
 from .plots.times import plot_sweep as plot_sweep
+from .radio.channel_map import ChannelMap as ChannelMap
+from .radio.occupancy import Occupancy as Occupancy
 from .radio.radio_map import RadioMap as RadioMap
 from .radio.rate import expected_rate as expected_rate
 from .radio.room import synthetic_floor as synthetic_floor
