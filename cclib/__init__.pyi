@@ -5,6 +5,7 @@ from .analysis.planning import least_cache as least_cache
 from .analysis.printing import show as show
 from .analysis.summary import compare as compare
 from .analysis.summary import summarize as summarize
+from .beamforming.multicast import multicast as multicast
 from .beamforming.transmission import beamform as beamform
 from .delivery.lapda import LAPDA as LAPDA
 from .delivery.link import measure_sinr as measure_sinr

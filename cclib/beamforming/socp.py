@@ -3,6 +3,8 @@
 import math
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import cvxpy as cp
 import numpy as np
@@ -13,7 +15,25 @@ from cclib.checks import BoolArray, ComplexArray, FloatArray
 TOLERANCE = 1e-4
 
 # CVXPY keeps global state while it compiles a problem.
-_ONE_AT_A_TIME = threading.Lock()
+_LOCK = threading.Lock()
+
+
+@contextmanager
+def one_at_a_time() -> Iterator[None]:
+    """The context in which CVXPY may be used."""
+    with _LOCK, warnings.catch_warnings():
+        # The caller judges a solution by the rates it reaches, whatever the solver thinks of it.
+        warnings.filterwarnings("ignore", "Solution may be inaccurate")
+        yield
+
+
+def solved(problem: cp.Problem) -> bool:
+    """Run Clarabel, and say whether it left a solution in the variables, even a rough one."""
+    try:
+        problem.solve(solver=cp.CLARABEL)
+    except cp.SolverError:
+        return False
+    return problem.status in cp.settings.SOLUTION_PRESENT
 
 
 class _LeastPower:
@@ -63,9 +83,7 @@ def solve(
     best = channels / np.linalg.norm(channels, axis=1)[:, None] / math.sqrt(len(sizes))
     low, high = interference_free_time(channels, sizes), slowest_time(channels, best, sizes, interference)
     brackets = [(low, high)]
-    with _ONE_AT_A_TIME, warnings.catch_warnings():
-        # The caller judges the beamformers by the rates they reach, whatever the solver thinks of them.
-        warnings.filterwarnings("ignore", "Solution may be inaccurate")
+    with one_at_a_time():
         least_power = _LeastPower(channels, sizes, interference, low)
         while high > low * (1 + TOLERANCE):
             time = math.sqrt(low * high)
