@@ -20,6 +20,8 @@ from .errors import MappingError as MappingError
 from .errors import ResultWarning as ResultWarning
 from .explorer.panel import explore as explore
 from .files.arrays import read_array as read_array
+from .files.channels import ray_traced_hall as ray_traced_hall
+from .files.channels import read_channels as read_channels
 from .files.parameters import read_scenario as read_scenario
 from .files.radio_maps import read_radio_map as read_radio_map
 from .files.results import load_results as load_results

@@ -1,4 +1,7 @@
-"""Ways in which the same text ends up on disk."""
+"""Ways in which the same data ends up on disk."""
+
+import h5py
+import numpy as np
 
 ENCODINGS = {
     "utf-8": lambda text: text.encode(),
@@ -21,3 +24,14 @@ TABLES = ENCODINGS | {
     "quotes": lambda text: "".join('"' + row.replace(",", '","') + '"\n' for row in text.split()).encode(),
     "closing separators": lambda text: text.replace("\n", ",\n").encode(),
 }
+
+
+def save_mat_73(path, variables, attributes=None):
+    """As MATLAB's save -v7.3: HDF5 behind a header, column by column, with complex numbers as compounds."""
+    with h5py.File(path, "w", userblock_size=512) as file:
+        for name, value in variables.items():
+            array = np.atleast_2d(value).T.copy()
+            file[name] = array.view([("real", float), ("imag", float)]) if np.iscomplexobj(array) else array
+            file[name].attrs.update((attributes or {}).get(name, {}))
+    with open(path, "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file")

@@ -42,7 +42,7 @@ def read_array(path: str | Path, antennas: int, *, zero: str | None = None, key:
     if zero is not None:
         checks.choice("zero", zero, ("star", "label"))
     with text.naming(path):
-        labels, stars = _entries(_without_headings(_cells(text.read_bytes(path, MAX_ARRAY_BYTES), key)))
+        labels, stars = _entries(_without_headings(_cells(path, key)))
         try:
             return _as_array(labels, stars, antennas, zero)
         except InputError as error:
@@ -65,15 +65,17 @@ def _as_array(labels: IntArray, stars: BoolArray, antennas: int, zero: str | Non
     return _relabelled(labels, stars | (zeros & (zero == "star")), antennas)
 
 
-def _cells(content: bytes, key: str | None) -> Rows:
-    found = read_binary(content, key)
+def _cells(path: str | Path, key: str | None) -> Rows:
+    with text.opened(path, MAX_ARRAY_BYTES) as file:
+        found = read_binary(file, key, [])
+        content = file.read() if found is None else b""
     if isinstance(found, list):
         return found
     if found is not None:
         matrices = {
             name: value for name, value in found.items() if value.ndim == 2 and (value.size > 1 or key)
         }
-        matrix = pick(matrices, key, "matrix")
+        matrix = matrices[pick(matrices, key, "matrix")]
         if matrix.size > MAX_ENTRIES:
             raise InputError(f"the array has {matrix.size:,} entries, and the limit is {MAX_ENTRIES:,}")
         # A cell of a MATLAB cell array is itself an array, which prints within brackets.

@@ -85,18 +85,21 @@ def read_radio_map(
             f"{lost:,} of {lost + len(venue):,} cells had no other sample, and are no part of the venue"
         )
         warnings.warn(message, ResultWarning, stacklevel=2)
+    text.warn(path, doubts_about(venue, np.column_stack(samples[:2]), "quantity, the noise and the power"))
+    return venue
+
+
+def doubts_about(venue: RadioMap, points: FloatArray, settings: str) -> list[str]:
+    """What hints at wrong units in a venue that was read from these sample points."""
+    doubts = []
     if not _USUAL_SNR_DB[0] <= (median := np.median(venue.snr_db)) <= _USUAL_SNR_DB[1]:
-        message = (
-            f"{Path(path).name}: the median SNR is {median:.0f} dB; check quantity, the noise and the power"
-        )
-        warnings.warn(message, ResultWarning, stacklevel=2)
-    if 0 < (span := max(np.ptp(samples.x), np.ptp(samples.y))) < cell_size / 2:
-        message = (
-            f"{Path(path).name}: all positions lie within {span:.2g} m, less than one cell; "
+        doubts.append(f"the median SNR is {median:.0f} dB; check {settings}")
+    if 0 < (span := np.ptp(points, axis=0).max()) < venue.cell_size / 2:
+        doubts.append(
+            f"all positions lie within {span:.2g} m, less than one cell; "
             "if they are degrees or kilometres, convert them to metres or set scale"
         )
-        warnings.warn(message, ResultWarning, stacklevel=2)
-    return venue
+    return doubts
 
 
 def _offset_db(quantity: str, **powers: float | None) -> float:

@@ -1,5 +1,6 @@
 """From a file of any format and shape to samples: an x, a y and a value each."""
 
+import io
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -52,7 +53,7 @@ class Request:
 
 def read_samples(content: bytes, request: Request) -> Samples:
     """The samples in a file's content."""
-    found = read_binary(content, request.key)
+    found = read_binary(io.BytesIO(content), request.key, [])
     if isinstance(found, dict):
         return _from_variables(found, request)
     return _from_table(
@@ -185,7 +186,7 @@ def _from_variables(variables: Variables, request: Request) -> Samples:
             _as_table(columns), request if request.key is None else replace(request, value=request.key)
         )
 
-    array = pick(matrices or arrays, request.key, "real array")
+    array = arrays[pick(matrices or arrays, request.key, "real array")]
     if array.ndim == 3 and (request.transmitter is not None or array.squeeze().ndim == 3):
         if request.transmitter is None:
             raise InputError(

@@ -2,12 +2,15 @@
 
 import codecs
 import csv
+import os
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
-from cclib.errors import InputError
+from cclib.errors import InputError, ResultWarning
 
 MAX_DATA_BYTES = 1_000_000_000
 
@@ -45,19 +48,38 @@ def naming(path: str | Path) -> Iterator[None]:
         raise
 
 
-def read_bytes(path: str | Path, limit: int = MAX_DATA_BYTES) -> bytes:
-    """A file's content, if it is within `limit` bytes."""
+@contextmanager
+def opened(path: str | Path, limit: int = MAX_DATA_BYTES) -> Iterator[IO[bytes]]:
+    """A file to read from, if it is within `limit` bytes."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("this is not a file's path")
     try:
         file = Path(path).expanduser()
         if (size := file.stat().st_size) > limit:
             raise InputError(f"the file has {size:,} bytes, and the limit is {limit:,}")
         if not file.is_file():
             raise InputError("this is not a file")
-        return file.read_bytes()
+        with file.open("rb") as stream:
+            yield stream
     except OSError as error:
         raise InputError(f"cannot read the file ({error.strerror})") from None
-    except TypeError:
-        raise InputError("this is not a file's path") from None
+
+
+def read_bytes(path: str | Path, limit: int = MAX_DATA_BYTES) -> bytes:
+    """A file's content, if it is within `limit` bytes."""
+    with opened(path, limit) as file:
+        return file.read()
+
+
+def warn(path: str | Path, doubts: Sequence[str]) -> None:
+    """Tell a reader's caller of each doubt about a file."""
+    for doubt in doubts:
+        warnings.warn(f"{Path(path).name}: {doubt}", ResultWarning, stacklevel=3)
+
+
+def words(name: str) -> list[str]:
+    """The words of a column's or a variable's name: "PosX (m)" gives pos, x and m."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).lower())
 
 
 def decode(content: bytes) -> str:

@@ -1,0 +1,245 @@
+"""Reading measured or ray-traced channel vectors as a venue."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cclib import checks
+from cclib.checks import BoolArray, FloatArray
+from cclib.errors import InputError
+from cclib.files import channel_axes, text
+from cclib.files.containers import Variables, passed_over, read_binary
+from cclib.files.radio_maps import doubts_about
+from cclib.files.survey_columns import _STOREY_M
+from cclib.radio.channel_map import ChannelMap
+from cclib.radio.radio_map import SNR_LIMIT_DB, cell_numbers, decibels
+
+
+def read_channels(
+    path: str | Path,
+    *,
+    key: str | Sequence[str] | None = None,
+    positions: str | Path | ArrayLike | None = None,
+    axes: str | Sequence[str] | None = None,
+    tx_power_dbm: float | None = None,
+    noise_dbm: float | None = None,
+    median_snr_db: float | None = None,
+    cell_size: float = 1.0,
+    scale: float = 1.0,
+    transmitter: int | None = None,
+    rx_antenna: int | None = None,
+    subcarriers: int | None = None,
+) -> ChannelMap:
+    """Read channel vectors and their positions from .npz, .npy, .mat or HDF5.
+
+    Positions with NaN or without a path are left out, and a `ResultWarning` counts them. Printing the result
+    shows what was read as what. The values are not conjugated, although ray tracers mean y = h^T x and this
+    library y = h^H x: that changes no rate and no time, but conjugate a beam before you take it back.
+
+    Parameters
+    ----------
+    key
+        The channels' variable, if the file has several, or the two that hold the real and imaginary parts.
+    positions
+        The positions' variable if the file has several, or another file, or an (N, 2 or 3) array.
+    axes
+        "sionna", "deepmimo", "quadriga", or a word for each axis, as in "antenna position snapshot". Further
+        words are rx_antenna, transmitter, and part (real, imaginary). Axes of length 1 need no word.
+    tx_power_dbm, noise_dbm
+        The total transmit power and the noise, for channels that include the path loss.
+    median_snr_db
+        In their place, for channels without an absolute scale: the median cell's mean SNR per antenna.
+    cell_size
+        The side of a cell in metres.
+    scale
+        Metres per unit of the file's positions.
+    transmitter, rx_antenna
+        Which one to take, from 0, if the file has several.
+    subcarriers
+        The number by which the file's power was divided. DeepMIMO divides by all its OFDM subcarriers,
+        however few it saves.
+    """
+    notes: list[str] = []
+    with text.naming(path):
+        scale, cell_size = checks.positive("scale", scale), checks.positive("cell_size", cell_size)
+        gain_db = _gain_db(tx_power_dbm, noise_dbm, median_snr_db, subcarriers, axes)
+        chosen = {"transmitter": transmitter, "rx_antenna": rx_antenna}
+        vectors, points = _load(path, key, positions, axes, chosen, notes)
+        vectors, doubts = _without_idle(vectors)
+        if points is None:
+            row, column = np.divmod(np.arange(len(vectors)), math.isqrt(len(vectors)))
+            points = (np.column_stack([column, row]) + 0.5) * cell_size / scale
+            doubts.append(
+                "no positions were found, so each user has a made-up cell of its own; see positions"
+            )
+        points = points.astype(float) * scale
+
+        strength = _strength(vectors)
+        placed = np.isfinite(strength) & np.isfinite(points).all(axis=1)
+        kept = _some(placed & (strength > 0))
+        if gain_db is None:
+            cells = cell_numbers(points[kept, :2], cell_size)
+            levels = decibels(np.bincount(cells, strength[kept]) / np.bincount(cells))
+            gain_db = checks.number("median_snr_db", median_snr_db, -100, 100) - float(np.median(levels))
+        kept = _some(kept & (strength > 10 ** (-(SNR_LIMIT_DB + gain_db) / 10)))
+        if not kept.all():
+            vectors, points = vectors[kept], points[kept]
+            doubts.append(
+                f"{(~kept).sum():,} of {kept.size:,} positions were left out: {(~placed).sum():,} hold NaN, "
+                f"and {(placed & ~kept).sum():,} have no path"
+            )
+        vectors *= 10 ** (gain_db / 20)
+        notes.append(f"scaled the power by {gain_db:+.1f} dB to get the SNR")
+        doubts += _doubts_about_heights(points, cell_size)
+        venue = ChannelMap(points, checks.read_only(vectors), cell_size, (*notes, *doubts))
+    text.warn(path, doubts + doubts_about(venue, points[:, :2], "the axes, the noise and the power"))
+    return venue
+
+
+@cache
+def ray_traced_hall() -> ChannelMap:
+    """A made-up concrete hall of 24 x 14 m, ray-traced with Sionna RT at 5.2 GHz. It is not measured.
+
+    It has 336 cells with three positions each, eight antennas on the ceiling, and four frequencies. The
+    transmit power is 10 dBm and the noise -85 dBm. The script `examples/trace_hall.py` made it.
+    """
+    path = Path(__file__).parent / "data" / "sionna_hall.npz"
+    return read_channels(path, axes="sionna", tx_power_dbm=10, noise_dbm=-85)
+
+
+def _gain_db(
+    power: float | None, noise: float | None, median: float | None, subcarriers: int | None, axes: object
+) -> float | None:
+    """What turns the file's power into an SNR, or None if that follows from the median."""
+    if median is not None and power is None and noise is None and subcarriers is None:
+        return None
+    if median is not None or power is None or noise is None:
+        raise InputError(
+            "give tx_power_dbm and noise_dbm for channels with their path loss, or else median_snr_db alone"
+        )
+    if subcarriers is None and str(axes).strip().lower() == "deepmimo":
+        raise InputError(
+            "DeepMIMO divides the power by the number of subcarriers in its OFDM settings, however few it "
+            "saves; give that number as subcarriers, or 1 if noise_dbm is the noise in one subcarrier"
+        )
+    shared = 10 * math.log10(checks.count("subcarriers", 1 if subcarriers is None else subcarriers))
+    return (
+        checks.number("tx_power_dbm", power, -200, 200)
+        - checks.number("noise_dbm", noise, -200, 200)
+        + shared
+    )
+
+
+def _variables(path: str | Path, notes: list[str]) -> Variables:
+    with text.opened(path) as file:
+        found = read_binary(file, None, notes)
+    if not isinstance(found, dict):
+        raise InputError("this is not an .npz, .npy, .mat or HDF5 file; save the arrays as one of those")
+    return found
+
+
+def _load(
+    path: str | Path, key: Any, positions: Any, axes: Any, chosen: dict[str, int | None], notes: list[str]
+) -> tuple[NDArray[Any], NDArray[Any] | None]:
+    """The channels as (N, L, snapshots), and their positions as (N, 2 or 3) if there are any."""
+    variables = _variables(path, notes)
+    names = channel_axes.find_channels(variables, key)
+    parts = [variables.pop(name) for name in names]
+    shape, is_complex = parts[0].shape, len(parts) == 2 or np.iscomplexobj(parts[0])
+    if axes is None:
+        points, source = _positions(variables, positions, [n for n in shape if n > 1], Path(path))
+        words = channel_axes.name_axes(shape, channel_axes.evident_axes(shape, points), is_complex)
+    else:
+        words = channel_axes.name_axes(shape, axes, is_complex)
+        count = math.prod(n for n, word in zip(shape, words, strict=True) if word == "position")
+        points, source = _positions(variables, positions, [count], Path(path))
+    vectors = channel_axes.arranged(parts, words, chosen)
+
+    lengths = ", ".join(f"{n:,} {word}s" for n, word in zip(shape, words, strict=True) if n > 1)
+    notes.append(
+        f"read {' + j '.join(map(repr, names))} as channels, not conjugated: {lengths or 'one value'}"
+    )
+    notes += [f"took {name} {index}" for name, index in chosen.items() if index is not None]
+    if points is not None:
+        rows = channel_axes.as_rows(points, len(vectors), by_column=words[-1] == "position")
+        if rows is None or rows.dtype.kind not in "fiu":
+            raise InputError(
+                f"the channels have {len(vectors):,} positions, but {source} of shape {points.shape} "
+                "does not hold two or three coordinates for each; check axes and positions"
+            )
+        points = rows
+        notes.append(f"read {source} as x and y" + ", and a height that is not used" * (rows.shape[1] == 3))
+    notes += passed_over("variable", [repr(name) for name in variables])
+    return vectors, points
+
+
+def _positions(
+    variables: Variables, positions: Any, counts: list[int], path: Path
+) -> tuple[NDArray[Any] | None, str]:
+    """The positions as they are stored, and what to call them. They are taken out of `variables`."""
+    if isinstance(positions, str) and positions in variables:
+        return variables.pop(positions), repr(positions)
+    if isinstance(positions, str | Path):
+        file = next((f for f in (Path(positions).expanduser(), path.parent / positions) if f.is_file()), None)
+        if file is None:
+            known = f"; the variables are {checks.listed(variables)}" if variables else ""
+            raise InputError(f"positions is {str(positions)!r}, which is no variable and no file{known}")
+        with text.naming(file):
+            others = _variables(file, [])
+        points, _ = _positions(others, next(iter(others)) if len(others) == 1 else None, counts, file)
+        return np.empty(0) if points is None else points, file.name
+    if positions is not None:
+        try:
+            return np.asarray(positions, float), "the array given as positions"
+        except (TypeError, ValueError):
+            raise InputError(f"positions must be a name or an array, got {checks.shown(positions)}") from None
+    names = channel_axes.find_positions(variables, counts)
+    found = [variables.pop(name) for name in names]
+    if len(found) == 2:
+        found = [np.column_stack([axis.ravel() for axis in found])]
+    return next(iter(found), None), " and ".join(map(repr, names))
+
+
+def _without_idle(vectors: NDArray[Any]) -> tuple[NDArray[Any], list[str]]:
+    """Leave out antennas that are NaN everywhere, and snapshots without any path, such as guard bands."""
+    finite, doubts = np.isfinite(vectors), []
+    used = {"antennas": finite.any(axis=(0, 2)), "snapshots": (finite & (vectors != 0)).any(axis=(0, 1))}
+    for axis, (name, kept) in enumerate(used.items(), 1):
+        if kept.any() and not kept.all():
+            vectors = vectors.compress(kept, axis)
+            doubts.append(
+                f"these {name} hold no data, and were left out: {checks.listed(np.flatnonzero(~kept))}"
+            )
+    return vectors, doubts
+
+
+def _strength(vectors: NDArray[Any]) -> FloatArray:
+    """(N,) the mean power per antenna, or 0 where any snapshot has no path."""
+    parts = vectors.view(vectors.real.dtype).reshape(*vectors.shape, 2)
+    power = np.einsum("nasp,nasp->ns", parts, parts, dtype=float) / vectors.shape[1]
+    return np.where(power.min(axis=1) == 0, 0, power.mean(axis=1))
+
+
+def _some(kept: BoolArray) -> BoolArray:
+    if not kept.any():
+        raise InputError(f"all {kept.size:,} positions hold NaN or have no path")
+    return kept
+
+
+def _doubts_about_heights(points: FloatArray, cell_size: float) -> list[str]:
+    if points.shape[1] == 2 or np.ptp(points[:, 2]) <= _STOREY_M:
+        return []
+    cells = cell_numbers(points[:, :2], cell_size)
+    lowest = np.full(cells.max() + 1, np.inf)
+    np.minimum.at(lowest, cells, points[:, 2])
+    if (gap := (points[:, 2] - lowest[cells]).max()) <= _STOREY_M:
+        return []
+    return [
+        f"positions up to {gap:.3g} m apart in height share a cell; if they are on different storeys, save "
+        "one storey alone, and if y is the height, give x and z as positions"
+    ]
