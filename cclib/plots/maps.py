@@ -1,8 +1,7 @@
-"""Plots of a venue: its rates, its memory allocation, and its users."""
+"""Plots of a venue: its rates, its crowd, its memory allocation, and its users."""
 
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -14,7 +13,8 @@ from cclib.analysis.planning import allocation_table
 from cclib.checks import FloatArray
 from cclib.plots import style
 from cclib.radio.radio_map import RadioMap, cell_indices
-from cclib.study.scenario import Scenario
+from cclib.running.simulation import resolve
+from cclib.study.scenario import Scenario, checked, venue_of
 from cclib.study.scheme import Scheme
 
 RATE_COLOURS = colormaps["viridis"]
@@ -23,16 +23,21 @@ MEMORY_COLOURS = LinearSegmentedColormap.from_list(
     "memory",
     ["#faebdd", "#f6bb97", "#f4865e", "#ec4a3e", "#ca1a50", "#951c5b", "#601f52", "#2e1739", "#03051a"],
 )
-_MOST_PIXELS = 2_000  # along a side; a wider venue is drawn with several cells to a pixel
+CROWD_COLOURS = LinearSegmentedColormap.from_list("crowd", ["#e3eef8", "#6baed6", "#2171b5", "#08204b"])
 _PIXELS_A_CELL = 40  # at most; a sparser survey gets larger pixels, or its cells would be too small to see
 
 
-def raster(venue: RadioMap, values: FloatArray) -> tuple[FloatArray, tuple[float, float, float, float]]:
-    """One value for each cell as an image, with NaN outside the venue, and its extent in metres."""
+def raster(
+    venue: RadioMap, values: FloatArray, most_pixels: int = 2_000
+) -> tuple[FloatArray, tuple[float, float, float, float]]:
+    """One value for each cell as an image, with NaN outside the venue, and its extent in metres.
+
+    A venue with more than `most_pixels` cells along a side is drawn with several cells to a pixel.
+    """
     index = cell_indices(venue.positions, venue.cell_size)
     corner = index.min(axis=0)
     spans = index.max(axis=0) - corner + 1
-    merged = np.ceil(max(spans.max() / _MOST_PIXELS, np.sqrt(spans.prod() / len(venue) / _PIXELS_A_CELL)))
+    merged = np.ceil(max(spans.max() / most_pixels, np.sqrt(spans.prod() / len(venue) / _PIXELS_A_CELL)))
     column, row = ((index - corner) // merged).astype(int).T
     total, cells = np.zeros((2, row.max() + 1, column.max() + 1))
     np.add.at(total, (row, column), values)
@@ -48,38 +53,87 @@ def draw_cells(ax: Axes, venue: RadioMap, values: FloatArray, **options: Any) ->
     return ax.imshow(image, extent=extent, origin="lower", interpolation="nearest", **options)
 
 
+def transmitters_of(scenario: Scenario) -> FloatArray:
+    """(T, 2) positions. A map does not say where its transmitter is, and has none."""
+    if "transmitters" in venue_of(scenario).unused_fields:
+        return np.empty((0, 2))
+    centre = scenario.room_size_m / 2, (scenario.room_depth_m or scenario.room_size_m) / 2
+    return np.array(scenario.transmitters or [centre])
+
+
+def draw_marks(ax: Axes, users: FloatArray, transmitters: FloatArray) -> list[Any]:
+    """Mark (K, 2) users and (T, 2) transmitters, and give the keys for a legend."""
+    look: dict[str, Any] = {"c": "white", "edgecolors": "black", "linewidths": 0.6, "clip_on": False}
+    ax.autoscale(False)
+    return [
+        ax.scatter(points[:, 0], points[:, 1], s=size, marker=marker, label=label, zorder=3, **look)
+        for points, size, marker, label in [(users, 10, "o", "User"), (transmitters, 34, "^", "Transmitter")]
+        if len(points)
+    ]
+
+
+def _crowds(scenario: Scenario, scheme: Scheme, venue: RadioMap) -> dict[str, FloatArray]:
+    """The real crowd, and the one that the scheme expects if that differs, in percent of users a cell."""
+    crowds = {"Crowd": scenario.occupancy}
+    if (expected := getattr(scheme, "occupancy", None)) != scenario.occupancy:
+        crowds["Expected crowd"] = expected
+    return {name: 100 * crowd.probabilities(venue) for name, crowd in crowds.items() if crowd is not None}
+
+
+def _panels(count: int, venue: RadioMap) -> tuple[Figure, list[Axes]]:
+    """Axes across the page, in rows if the venue is too wide for one."""
+    import matplotlib.pyplot as plt  # not above, since the explorer draws without it
+
+    width, depth = np.ptp(venue.positions, axis=0) + venue.cell_size
+    columns = 1 if width > 4 * depth else 2 if width > 1.8 * depth or count in (2, 4) else 3
+    rows, side = -(-count // columns), style.PAGE_IN / columns - 0.6
+    height = rows * (np.clip(side * depth / width, 0.6, 2.4 if count == 2 else 1.9) + 1) + 0.15
+    # Compressed, a narrow venue's panels would stand closer than their labels are long.
+    layout = "compressed" if 0.8 * depth <= width <= 4 * depth else "constrained"
+    figure = plt.figure(figsize=(style.PAGE_IN, height), layout=layout)
+    grid = figure.add_gridspec(rows, columns)
+    return figure, [figure.add_subplot(grid[i]) for i in range(count)]
+
+
+def _draw_shares(ax: Axes, held: FloatArray) -> None:
+    rank = np.arange(len(held)) + 1
+    edges: dict[str, Any] = {} if len(held) <= 60 else {"width": 1, "linewidth": 0}
+    ax.bar(rank, held, color="#333333", label="Cached", **edges)
+    ax.bar(rank, 1 - held, bottom=held, color="#d5d5d5", label="To deliver", **edges)
+    ax.set(xlabel="Users, from lowest rate to highest", ylabel="Share of the file", ylim=(0, 1))
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+
+
 def plot_venue(
     scenario: Scenario, scheme: str | Scheme = "multi_user_coded", drop: int | None = None
 ) -> Figure:
     """The expected rate and the allocated memory of every cell, across two columns.
 
-    With `drop`, it shows that drop's room and users, and a third panel with what each user has cached.
+    Between them stand the scenario's crowd, if it has one, and the scheme's, if it expects another. With
+    `drop`, it shows that drop's room and users, and a last panel with what each user has cached.
     """
-    users = None if drop is None else scenario.drop(drop)
+    users = None if drop is None else checked(scenario).drop(drop)
     room = users.room if users else 0
-    venue, table = scenario.venue(room), allocation_table(scenario, scheme, room)
-    rates, cached = table["rate"].to_numpy(), table.iloc[:, -1].to_numpy()
+    [chosen] = resolve(checked(scenario), [scheme]).schemes
+    venue, table = scenario.venue(room), allocation_table(scenario, chosen, room)
+    rates, cached = table["rate"].to_numpy(), table[f"cached_{chosen.name}"].to_numpy()
+    crowds = _crowds(scenario, chosen, venue)
+    densest = max(map(np.max, crowds.values()), default=None)
+    layers = [
+        ("Expected rate r(s) (bit/s/Hz)", rates, RATE_COLOURS, None),
+        *((f"{name} (% of users a cell)", crowd, CROWD_COLOURS, densest) for name, crowd in crowds.items()),
+        ("Cached fraction m(s)", cached, MEMORY_COLOURS, 1),
+    ]
+    standing = venue.positions[users.locations if users else []]
     with style.house_style():
-        size = (style.PAGE_IN, 2.75 if users else 3.3)
-        figure, axes = plt.subplots(1, 3 if users else 2, figsize=size, layout="compressed")
-        for ax, values, label, colours, top in [
-            (axes[0], rates, "Expected rate r(s) (bit/s/Hz)", RATE_COLOURS, None),
-            (axes[1], cached, "Cached fraction m(s)", MEMORY_COLOURS, 1),
-        ]:
+        figure, axes = _panels(len(layers) + bool(users), venue)
+        for ax, (label, values, colours, top) in zip(axes, layers, strict=False):
             image = draw_cells(ax, venue, values, cmap=colours, vmin=0, vmax=top)
             figure.colorbar(image, ax=ax, label=label, location="top", shrink=0.9)
             ax.set(xlabel="x (m)", ylabel="y (m)")
-            if users:
-                ax.scatter(
-                    *venue.positions[users.locations].T, s=12, c="white", edgecolors="black", linewidths=0.6
-                )
+            keys = draw_marks(ax, standing, transmitters_of(scenario))
         if users:
-            held = cached[users.locations[np.argsort(rates[users.locations])]]
-            rank = np.arange(len(held)) + 1
-            axes[2].bar(rank, held, color="#333333", label="Cached")
-            axes[2].bar(rank, 1 - held, bottom=held, color="#d5d5d5", label="To deliver")
-            axes[2].set(
-                xlabel="Users, from lowest rate to highest", ylabel="Share of the requested file", ylim=(0, 1)
-            )
-            axes[2].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+            _draw_shares(axes[-1], cached[users.locations[np.argsort(rates[users.locations])]])
+        if keys:
+            figure.legend(handles=keys, loc="outside lower center", ncols=2, borderpad=0, handletextpad=0)
     return figure

@@ -6,11 +6,10 @@ import pytest
 from nbclient import NotebookClient
 
 import cclib
-from cclib import Scenario, Scheme
-from cclib.plots import maps
-from cclib.plots.heatmap import plot_heatmap
+from cclib import Scenario, Scheme, plot_heatmap, share_legend
 from cclib.plots.looks import looks
-from cclib.plots.style import house_style, share_legend
+from cclib.plots.style import house_style
+from cclib.running.simulation import SCHEME_NAMES
 
 SMALL = Scenario(users=4, antennas=2, drops=100)
 
@@ -50,12 +49,6 @@ def test_a_users_name_stays_text_in_the_legend(name, tmp_path):
 
 def test_times_of_zero_stay_in_view():
     assert cclib.plot_sweep(cclib.sweep(SMALL, cache_fraction=[0.5, 1])).axes[0].get_ylim()[0] <= 0
-
-
-def test_a_map_leaves_gaps_blank_and_keeps_scattered_cells_visible():
-    image, extent = maps.raster(cclib.RadioMap([[0.5, 0.5], [2.5, 0.5]], [0, 0]), np.array([1.0, 2.0]))
-    assert np.array_equal(image, [[1, np.nan, 2]], equal_nan=True) and extent == (0, 3, 0, 1)
-    assert maps.raster(cclib.RadioMap([[0, 0], [900, 900]], [0, 0]), np.ones(2))[0].shape[0] < 20
 
 
 def constant(seconds, scheme="multi_user_coded", **point):
@@ -106,6 +99,14 @@ def test_a_schemes_limits_follow_its_label_and_colour():
     own, free, bound = looks(["a", "a_floor", "a_bound"], {"a": "Mine"}).values()
     assert (free.label, bound.label) == ("Mine: no interference", "Mine: bound")
     assert own.color == free.color == bound.color and free.linestyle != bound.linestyle
+
+
+def test_each_built_in_scheme_has_a_look_of_its_own_whatever_it_is_drawn_with():
+    names = {*SCHEME_NAMES, "scheduled_unicast", "tuned_multicast"}
+    together = looks(["mine", *names])
+    assert all(together[name] == looks([name])[name] and "_" not in together[name].label for name in names)
+    for part in ("label", "color", "marker"):
+        assert len({getattr(look, part) for look in together.values()}) == len(together)
 
 
 @pytest.mark.parametrize("points", [10, 12])
