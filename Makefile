@@ -3,6 +3,8 @@ PYTHON ?= python3
 NAME :=
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt
+# A file stays on one worker, since a notebook's cells share a kernel.
+SIDE_BY_SIDE := --numprocesses logical --maxprocesses 4 --dist loadfile
 
 # Without this, a "python3" kernel of the user's own can win over the one in .venv.
 export JUPYTER_PREFER_ENV_PATH := 1
@@ -24,7 +26,7 @@ lab: .venv/.installed ## Open the explorer in JupyterLab
 	$(BIN)/jupyter lab notebooks/explorer.ipynb
 
 test: .venv/.installed-dev ## Run the tests, and check the notebooks' numbers with nbval
-	$(BIN)/pytest --nbval --nbval-current-env tests notebooks
+	$(BIN)/pytest $(SIDE_BY_SIDE) --nbval --nbval-current-env notebooks tests
 
 lint: .venv/.installed-dev ## Run ruff on all code and mypy on cclib
 	$(BIN)/ruff check .

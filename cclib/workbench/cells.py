@@ -3,13 +3,15 @@
 import ast
 import json
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cclib.errors import InputError
 from cclib.files import text
 
 _SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef, ast.Lambda, ast.comprehension)
+_ARITHMETIC = (ast.Constant, ast.List, ast.Tuple, ast.Dict, ast.BinOp, ast.UnaryOp)
 _INJECTED = "# Parameters\n"
 
 
@@ -67,6 +69,27 @@ def assignments(source: str) -> dict[str, ast.expr | None]:
     return found
 
 
+class Computed(str):
+    """The source of a value that only the notebook can work out."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def _value(expression: ast.expr | None) -> Any:
+    if expression is None:
+        return Computed("a computed value")
+    if all(isinstance(node, _ARITHMETIC) for node in ast.walk(expression) if isinstance(node, ast.expr)):
+        with suppress(ArithmeticError, TypeError, ValueError):  # the notebook itself will report it
+            return eval(ast.unparse(expression), {})
+    return Computed(ast.unparse(expression))
+
+
+def values(source: str) -> dict[str, Any]:
+    """The names that a cell sets, each with its value as far as that is known without running the cell."""
+    return {name: _value(expression) for name, expression in assignments(source).items()}
+
+
 def mentioned(sources: Iterable[str]) -> set[str]:
     """The variables that some cells read, and their strings, since run["name"] reads one too."""
     nodes = [node for source in sources for node in ast.walk(_parse(source))]
@@ -79,12 +102,12 @@ def _opening(history: Sequence[str]) -> Sequence[str]:
     return history[: next((i + 1 for i, cell in enumerate(history) if "NotebookRun(" in cell), len(history))]
 
 
-def injected(history: Sequence[str]) -> tuple[list[str], list[str]] | None:
-    """The names of the parameters cell, and of the cell that papermill put after it, if there is one."""
+def injected(history: Sequence[str]) -> tuple[dict[str, Any], list[str]] | None:
+    """The parameters cell's values, and the names in the cell that papermill put after it, if any."""
     opening = _opening(history)
     for i in reversed(range(1, len(opening))):
-        if opening[i].startswith(_INJECTED) and (names := assignments(opening[i - 1])):
-            return list(names), list(assignments(opening[i]))
+        if opening[i].startswith(_INJECTED) and (cell := values(opening[i - 1])):
+            return cell, list(assignments(opening[i]))
     return None
 
 

@@ -7,7 +7,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -145,13 +145,12 @@ class _Run:
         return executed
 
 
-def run_side_by_side(tasks: Sequence[Task]) -> dict[str, Any]:
-    """The executed notebooks, by name. The first failure, or Ctrl-C, stops them all."""
+def run_side_by_side(tasks: Sequence[Task], keep: Callable[[Path, Any], None]) -> None:
+    """Give `keep` each notebook's path and executed form. The first failure, or Ctrl-C, stops them all."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     lanes, waiting = min(cores(), MOST_KERNELS, len(tasks)), list(tasks)
     messages: queue.SimpleQueue[str] = queue.SimpleQueue()
     running: list[_Run] = []
-    executed: dict[str, Any] = {}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, closing(Board(lanes)) as board:
         try:
             while waiting or running:
@@ -164,13 +163,13 @@ def run_side_by_side(tasks: Sequence[Task]) -> dict[str, Any]:
                 while not messages.empty():
                     board.say(messages.get())
                 for run in [run for run in running if run.result in done]:
-                    executed[run.name] = run.result.result()
+                    keep(run.task.notebook, run.result.result())
                     run.stop(now=False)
                     running.remove(run)
                     seconds = time.monotonic() - run.start_time
                     board.show({run.name: run.state() for run in running})
-                    board.say(f"[{len(executed)}/{len(tasks)}] {run.name}: done in {seconds:.1f} s")
+                    finished = len(tasks) - len(waiting) - len(running)
+                    board.say(f"[{finished}/{len(tasks)}] {run.name}: done in {seconds:.1f} s")
         finally:
             for run in running:
                 run.stop(now=True)
-    return executed

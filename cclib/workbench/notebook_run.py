@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from cclib import checks
 from cclib.analysis.printing import note_estimates
 from cclib.errors import InputError
 from cclib.files import text
@@ -25,12 +26,32 @@ if TYPE_CHECKING:
 
 # How the runner tells a notebook where to write and where to compute. None of them changes a result.
 RESULTS, CHECKPOINT, SCHEDULER = "CCLIB_RESULTS", "CCLIB_CHECKPOINT", "CCLIB_SCHEDULER"
+PARAMETER_FOLDER = "CCLIB_PARAMETER_FOLDER"  # where relative paths start
 _KEYS = STUDY_KEYS + NOTEBOOK_KEYS
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def accepted_keys(cell: Collection[str]) -> list[str]:
     """The keys of a parameters cell. A notebook that has `drops` takes every `Scenario` field."""
     return list(dict.fromkeys([*cell, *(FIELDS if "drops" in cell else ())]))
+
+
+def library_values(cell: Mapping[str, Any]) -> dict[str, Any]:
+    """The part of a parameters cell that cclib checks. A notebook's own values stay as they are written."""
+    return {key: value for key, value in cell.items() if key in _KEYS}
+
+
+def over_cell(cell: Mapping[str, Any], checked: Mapping[str, Any]) -> dict[str, Any]:
+    """Checked values, with the cell's own for the rest. As text, "None" and "no" would count as true."""
+    values = dict(checked) | {k: v for k, v in cell.items() if k not in _KEYS and k not in checked}
+    for key, value in checked.items():
+        if key in _KEYS or not isinstance(value, str) or isinstance(cell.get(key), str):
+            continue
+        if value.lower() == "none":
+            values[key] = None
+        elif isinstance(cell.get(key), bool):
+            values[key] = _TRUTH[checks.choice(key, value.lower(), _TRUTH)]
+    return values
 
 
 def _is_interactive(namespace: Mapping[str, Any]) -> bool:
@@ -77,12 +98,15 @@ class NotebookRun:
         self._name = name
         root = Path.cwd().parent if Path.cwd().name == "notebooks" else Path.cwd()
         self._folder = Path(os.environ.get(RESULTS) or root / "results")
+        inputs = root / "params" if (root / "params").is_dir() else root
+        self._inputs = Path(os.environ.get(PARAMETER_FOLDER) or inputs)
         self._variables = dict(namespace)
         history, saved = list(namespace.get("In", [])), _saved_notebook(name, root)
         given: list[str] = []
+        written: dict[str, Any] = {}
         if not _is_interactive(namespace) and (both := cells.injected(history)):
-            in_cell, given = both
-            keys = in_cell
+            written, given = both
+            keys = in_cell = list(written)
         else:
             in_cell, left_over = cells.latest_parameters(history, _KEYS)
             if not any(history) and saved:  # nbval keeps no history
@@ -91,15 +115,12 @@ class NotebookRun:
         keys = [key for key in keys if key in namespace]
         defaults = {key: namespace[key] for key in keys if key not in given}
         with text.naming(name):
-            self._parameters = interpret(
-                {key: namespace[key] for key in given},
-                accepted_keys(keys),
-                root / "params" if (root / "params").is_dir() else root,
-                defaults,
-            )
-        self.scenario = self._parameters.scenario
+            raw = {key: namespace[key] for key in given}
+            parameters = interpret(raw, accepted_keys(keys), self._inputs, library_values(defaults))
+            self._values = over_cell(written | defaults, parameters.values)
+        self.scenario = parameters.scenario
 
-        for field in self._parameters.sweeps.keys() & set(given) - set(keys):
+        for field in parameters.sweeps.keys() & set(given) - set(keys):
             _say(f"note: {name} sweeps {field} over {field}{VALUES}, in place of the one value")
         read = {*_KEYS, *cells.mentioned([*history, *(saved.code if saved else ())])}
         own = in_cell or [key for key, value in namespace.items() if isinstance(value, int | float)]
@@ -111,9 +132,10 @@ class NotebookRun:
             self._compare_with_file(root / "params" / f"{name}.yaml", keys, given)
 
     def _compare_with_file(self, file: Path, keys: list[str], given: list[str]) -> None:
-        label, in_force = f"params/{file.name}", self._parameters.values
+        label, in_force = f"params/{file.name}", self._values
         try:
-            from_file = read_parameters(file, accepted_keys(keys), in_force).values
+            checked = read_parameters(file, accepted_keys(keys), library_values(in_force)).values
+            from_file = over_cell(in_force, checked)
         except InputError as error:
             cause = str(error).removeprefix(f"{file}: ")
             _say(f"note: the parameters cell is in force. {label} is not, and has a fault: {cause}")
@@ -128,7 +150,11 @@ class NotebookRun:
     def __getitem__(self, key: str) -> Any:
         if key in FIELDS:
             return getattr(self.scenario, key)
-        return (self._parameters.values if key in self._parameters.values else self._variables)[key]
+        return (self._values if key in self._values else self._variables)[key]
+
+    def resolve(self, path: str | Path) -> Path:
+        """Where a parameter's path leads. It starts from the parameter file's folder, usually params/."""
+        return (self._inputs / Path(str(path).replace("\\", "/")).expanduser()).resolve()
 
     @cached_property
     def execution(self) -> dict[str, Any]:
@@ -143,7 +169,7 @@ class NotebookRun:
         """Write NAME.png, .pdf and .csv, the record NAME.json, and the per-drop times if there are any."""
         with staged(self._folder) as folder:
             _write(folder / self._name, figure, table)
-            write_results(folder / self._name, times, self._parameters.values)
+            write_results(folder / self._name, times, self._values)
         if times is not None:
             note_estimates(times)
 

@@ -6,6 +6,7 @@ import itertools
 import re
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -96,9 +97,8 @@ def main(names: list[str]) -> None:
     ]
     with tempfile.TemporaryDirectory() as scratch:
         variables = {RESULTS: scratch, CHECKPOINT: "", SCHEDULER: ""}
-        executed = run_side_by_side([Task(path, {}, variables, path.parent) for path in paths])
-    for path in paths:
-        _store(path, executed[path.stem], passing_details(Path(), scratch))
+        store = partial(_store, details=passing_details(Path(), scratch))
+        run_side_by_side([Task(path, {}, variables, path.parent) for path in paths], store)
 
 
 if __name__ == "__main__":

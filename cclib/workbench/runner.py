@@ -15,25 +15,8 @@ from cclib.files.parameters import NOTEBOOK_KEYS, STUDY_KEYS, interpret, read_pa
 from cclib.running.cluster import connect
 from cclib.workbench import cells, notebook_run, notes, workspace
 from cclib.workbench.kernels import Task, run_side_by_side
+from cclib.workbench.notebook_run import library_values, over_cell
 from cclib.workbench.staging import staged
-
-_ARITHMETIC = (ast.Constant, ast.List, ast.Tuple, ast.Dict, ast.BinOp, ast.UnaryOp)
-
-
-class _Computed(str):
-    """The source of a value that only the notebook can work out."""
-
-    def __repr__(self) -> str:
-        return str(self)
-
-
-def _value(expression: ast.expr | None) -> Any:
-    if expression is None:
-        return _Computed("a computed value")
-    if all(isinstance(node, _ARITHMETIC) for node in ast.walk(expression) if isinstance(node, ast.expr)):
-        with suppress(ArithmeticError, TypeError, ValueError):  # the notebook itself will report it
-            return eval(ast.unparse(expression), {})
-    return _Computed(ast.unparse(expression))
 
 
 def _cell_values(notebook: Path) -> dict[str, Any]:
@@ -45,11 +28,13 @@ def _cell_values(notebook: Path) -> dict[str, Any]:
             ast.parse(source)
         except SyntaxError as error:
             raise InputError(f"line {error.lineno} of the cell tagged 'parameters': {error.msg}") from None
-    return {key: _value(expression) for key, expression in cells.assignments(source).items()}
+    return cells.values(source)
 
 
 def _literal(cell: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in cell.items() if not isinstance(value, _Computed)}
+    return library_values(
+        {key: value for key, value in cell.items() if not isinstance(value, cells.Computed)}
+    )
 
 
 def checked_values(notebook: Path, parameter_file: Path) -> dict[str, Any]:
@@ -61,7 +46,8 @@ def checked_values(notebook: Path, parameter_file: Path) -> dict[str, Any]:
             read_array(parameters.values["array_file"], parameters.scenario.antennas)
         if parameters.scenario.radio_map is not None and "radio_map" not in cell:
             raise InputError(f"{notebook.stem} has no use for a radio_map")
-    return parameters.values
+        values = over_cell(cell, parameters.values)
+    return {key: values[key] for key in parameters.values}
 
 
 def overridden(notebook: Path, parameter_file: Path, values: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
@@ -71,6 +57,13 @@ def overridden(notebook: Path, parameter_file: Path, values: dict[str, Any]) -> 
         with suppress(InputError):
             cell |= interpret({}, (), parameter_file.parent, _literal(cell)).values
     return notes.disagreements(cell, values)
+
+
+def _write_notebook(executed: Any, path: Path) -> None:
+    import nbformat  # slow to load, which papermill has done by now while the kernels started
+
+    with replacing(path) as draft:
+        nbformat.write(executed, draft)
 
 
 def make_figures(names: list[str], parameter_file: Path | None, results: Path, scheduler: str | None) -> None:
@@ -87,7 +80,7 @@ def make_figures(names: list[str], parameter_file: Path | None, results: Path, s
                 f"{in_cell}; to use that, change or remove the key in the file.",
                 file=sys.stderr,
             )
-        # The cell's own values are not injected: papermill turns tuples into lists, and dict keys into text.
+        # A value that only repeats the cell's is not injected: papermill would turn its tuples into lists.
         values[name] = {
             key: value
             for key, value in values[name].items()
@@ -97,19 +90,17 @@ def make_figures(names: list[str], parameter_file: Path | None, results: Path, s
         connect(scheduler).close()
     with staged(results) as staging:
         shared = {notebook_run.SCHEDULER: scheduler or "", notebook_run.RESULTS: str(staging)}
-        tasks = [
-            Task(notebook, values[name], shared | {notebook_run.CHECKPOINT: str(chunks[name])})
-            for name, (notebook, _) in figures.items()
-        ]
+        tasks = []
+        for name, (notebook, file) in figures.items():
+            own = {
+                notebook_run.CHECKPOINT: chunks[name],
+                notebook_run.PARAMETER_FOLDER: file.parent.resolve(),
+            }
+            tasks.append(Task(notebook, values[name], shared | {key: str(path) for key, path in own.items()}))
         try:
-            executed = run_side_by_side(tasks)
+            run_side_by_side(tasks, lambda path, executed: _write_notebook(executed, staging / path.name))
         except NotebookError as error:
             raise NotebookError(str(error).replace(str(staging), str(results))) from None
-        import nbformat  # slow to load, which papermill has done by now while the kernels started
-
-        for name, notebook in executed.items():
-            with replacing(staging / f"{name}.ipynb") as draft:
-                nbformat.write(notebook, draft)
     for folder in chunks.values():
         workspace.discard_chunks(folder)
     print(f"Wrote {len(figures)} figure{'s' * (len(figures) > 1)} to {results}{os.sep}", file=sys.stderr)

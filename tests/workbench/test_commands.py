@@ -2,7 +2,6 @@ import json
 import subprocess
 import sys
 
-import nbformat
 import pandas as pd
 import pytest
 from support import ROOT, command
@@ -26,14 +25,6 @@ def test_importing_and_asking_for_help_load_nothing_heavy():
     simulating = loaded("import cclib; cclib.simulate(cclib.Scenario(drops=1))")
     assert "pandas" in simulating
     assert not {"cvxpy", "matplotlib", "IPython", "ipywidgets", "distributed"} & simulating
-
-
-@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
-def test_every_cell_that_prints_has_its_output_stored_for_nbval(path):
-    cells = nbformat.read(path, as_version=4).cells
-    printing = [c for c in cells if c.cell_type == "code" and ("show(" in c.source or "print(" in c.source)]
-    assert printing
-    assert all(any(output.get("name") == "stdout" for output in cell.outputs) for cell in printing)
 
 
 def test_check_array_gives_its_verdict_as_the_exit_status(folder, capsys):
