@@ -11,7 +11,7 @@ import cvxpy as cp
 import numpy as np
 
 from cclib.beamforming.signal_model import interference_free_time
-from cclib.beamforming.socp import one_at_a_time, solved
+from cclib.beamforming.socp import one_at_a_time, run_clarabel
 from cclib.checks import ComplexArray, FloatArray
 
 TOLERANCE = 1e-6
@@ -41,7 +41,7 @@ def solve(channels: ComplexArray, sizes: FloatArray) -> tuple[ComplexArray, Floa
         problem = cp.Problem(cp.Minimize(cp.real(cp.trace(covariance + 0j))), [served, covariance >> 0])
         while high > low * (1 + TOLERANCE) and len(brackets) <= MAX_STEPS:
             demand.value = np.expm1(need / low) / strength
-            if not solved(problem):
+            if run_clarabel(problem) not in cp.settings.SOLUTION_PRESENT:
                 break
             powers, vectors = np.linalg.eigh(np.asarray(covariance.value))
             beams = (vectors * np.sqrt(powers.clip(0))).T

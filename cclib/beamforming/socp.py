@@ -14,6 +14,9 @@ from cclib.checks import BoolArray, ComplexArray, FloatArray
 
 TOLERANCE = 1e-4
 
+# Where to cut the bracket. Beyond about 90 dB the solver fails at some times, and may succeed at others.
+_CUTS = (0.5, 0.7, 0.3, 0.9, 0.1, 0.6, 0.4)
+
 # CVXPY keeps global state while it compiles a problem.
 _LOCK = threading.Lock()
 
@@ -27,13 +30,14 @@ def one_at_a_time() -> Iterator[None]:
         yield
 
 
-def solved(problem: cp.Problem) -> bool:
-    """Run Clarabel, and say whether it left a solution in the variables, even a rough one."""
+def run_clarabel(problem: cp.Problem) -> str:
+    """Solve, and return CVXPY's status. After a failure `problem.status` would still be the last solve's."""
     try:
-        problem.solve(solver=cp.CLARABEL)
+        # A warm start keeps the scaling of the first solve, under which later ones fail at high SNR.
+        problem.solve(solver=cp.CLARABEL, warm_start=False)
     except cp.SolverError:
-        return False
-    return problem.status in cp.settings.SOLUTION_PRESENT
+        return cp.SOLVER_ERROR
+    return str(problem.status)
 
 
 class _LeastPower:
@@ -66,31 +70,44 @@ class _LeastPower:
     def _root_sinr(self, time: float) -> FloatArray:
         return np.sqrt(np.expm1(self.sizes * math.log(2) / time))
 
-    def solve(self, time: float) -> ComplexArray | None:
-        """The beamformers, or None if the solver finds none at any power."""
+    def solve(self, time: float) -> tuple[ComplexArray | None, bool]:
+        """The beamformers at unit power, if any came out, and whether this time is proved out of reach.
+
+        A solver that fails, or that stops short of its own accuracy, has proved nothing.
+        """
         self.demand.value = self._root_sinr(time) / self.reference
-        try:
-            self.problem.solve(solver=cp.CLARABEL)
-        except cp.SolverError:
-            return None
-        return None if self.beams.value is None else self.units[:, None] * self.beams.value
+        status = run_clarabel(self.problem)
+        if status not in cp.settings.SOLUTION_PRESENT:
+            return None, status == cp.INFEASIBLE
+        vectors = self.units[:, None] * self.beams.value
+        amplitude = float(np.linalg.norm(vectors))
+        return vectors / amplitude, status == cp.OPTIMAL and amplitude > 1
 
 
 def solve(
     channels: ComplexArray, sizes: FloatArray, interference: BoolArray
 ) -> tuple[ComplexArray, FloatArray]:
-    """Beamformers for one transmission in which every user has data, and the bracket after each step."""
+    """Beamformers for one transmission in which every user has data, and the bracket after each step.
+
+    The upper bound is a time that beamformers reach, and the lower bound one that is proved out of reach. If
+    the solver can move neither, the bracket is left open.
+    """
     best = channels / np.linalg.norm(channels, axis=1)[:, None] / math.sqrt(len(sizes))
     low, high = interference_free_time(channels, sizes), slowest_time(channels, best, sizes, interference)
     brackets = [(low, high)]
     with one_at_a_time():
         least_power = _LeastPower(channels, sizes, interference, low)
         while high > low * (1 + TOLERANCE):
-            time = math.sqrt(low * high)
-            vectors = least_power.solve(time)
-            if vectors is not None and np.linalg.norm(vectors) <= 1:
-                high, best = time, vectors / np.linalg.norm(vectors)
+            for cut in _CUTS:
+                time = low * (high / low) ** cut
+                vectors, out_of_reach = least_power.solve(time)
+                if vectors is not None and slowest_time(channels, vectors, sizes, interference) <= time:
+                    high, best = time, vectors
+                    break
+                if out_of_reach:
+                    low = time
+                    break
             else:
-                low = time
+                break
             brackets.append((low, high))
     return best, np.array(brackets)

@@ -1,3 +1,4 @@
+import cvxpy as cp
 import numpy as np
 import pytest
 from support import TOLERANCES, channels_of, rayleigh, reference
@@ -103,3 +104,53 @@ def test_a_solver_that_stops_short_says_so(monkeypatch):
     monkeypatch.setattr(duality, "solve_uplink", duality.solve_uplink.py_func)
     with pytest.raises(cclib.ConvergenceError, match="did not converge"):
         cclib.beamform(rayleigh(np.random.default_rng(0), 4, 4), np.ones(4), np.ones((4, 4)))
+
+
+def two_profiles(seed, snr_db):
+    rng, profile = np.random.default_rng(seed), np.arange(8) % 2
+    return rayleigh(rng, 8, 4, snr_db), rng.uniform(0.1, 1, 8), profile[:, None] == profile
+
+
+@pytest.mark.parametrize("seed", [2, 5, 10, 11])
+def test_cvxpy_is_right_or_says_so_beyond_90_db(seed):
+    """Clarabel fails on some steps of these cases. As infeasibility, that puts the first 47 % too high."""
+    problem = two_profiles(seed, (90, 120))
+    time = cclib.beamform(*problem).time
+    try:
+        beams = cclib.beamform(*problem, solver="cvxpy")
+    except cclib.ConvergenceError as error:
+        assert float(str(error).split()[-1]) <= time * (1 + 1e-4)
+    else:
+        assert beams.time == pytest.approx(time, rel=1e-3)
+
+
+def fail_on(monkeypatch, failing, fault):
+    """Make the solves with these numbers raise an error, or stop after two iterations."""
+    solve, numbers = cp.Problem.solve, iter(range(1000))
+
+    def unreliable(problem, **options):
+        if next(numbers) not in failing:
+            return solve(problem, **options)
+        if fault == "error":
+            raise cp.SolverError
+        return solve(problem, **options, max_iter=2)
+
+    monkeypatch.setattr(cp.Problem, "solve", unreliable)
+
+
+@pytest.mark.parametrize("fault", ["error", "early stop"])
+@pytest.mark.parametrize("failing", [range(0, 1000, 2), range(1, 1000, 2)])
+def test_a_failed_step_moves_no_bound(monkeypatch, failing, fault):
+    """Two users share one antenna, so the shortest times are infeasible at any power."""
+    fail_on(monkeypatch, failing, fault)
+    beams = cclib.beamform(np.full((2, 1), 10), [1, 2], np.ones((2, 2)), solver="cvxpy")
+    shares = 1 - 2 ** (-np.array([1, 2]) / beams.time)  # of the 101 that each receives, noise included
+    assert 101 * shares.sum() == pytest.approx(100, rel=1e-4)
+
+
+@pytest.mark.parametrize("fault", ["error", "early stop"])
+@pytest.mark.parametrize("first", [0, 1])
+def test_cvxpy_says_so_when_every_step_fails(monkeypatch, first, fault):
+    fail_on(monkeypatch, range(first, 1000), fault)
+    with pytest.raises(cclib.ConvergenceError, match="cvxpy solver did not converge"):
+        cclib.beamform(*two_profiles(0, (10, 20)), solver="cvxpy")
