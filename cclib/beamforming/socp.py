@@ -40,6 +40,12 @@ def run_clarabel(problem: cp.Problem) -> str:
     return str(problem.status)
 
 
+def _whitener(channels: ComplexArray) -> ComplexArray:
+    """(L, L) orthogonal columns, each as long as it can be with a power of 1 sent and received in all."""
+    _, lengths, axes = np.linalg.svd(np.vstack([channels.conj(), np.eye(channels.shape[1])]))
+    return np.asarray(axes.conj().T / lengths)
+
+
 class _LeastPower:
     """The least power that delivers `sizes` in a given time. Compiled once, with the time as a parameter."""
 
@@ -47,24 +53,26 @@ class _LeastPower:
         self, channels: ComplexArray, sizes: FloatArray, interference: BoolArray, time: float
     ) -> None:
         self.sizes = sizes
-        strength = np.linalg.norm(channels, axis=1)
-        directions = channels / strength[:, None]
-        # Each beam is measured in units of the amplitude it would need alone, or channels of very different
-        # strength would make the solver report false infeasibility.
         self.reference = self._root_sinr(time)
-        self.units = self.reference / strength
-        self.beams = cp.Variable(channels.shape, complex=True)
+        # Beam k is units[k] @ coordinates[k]. The units give its signal and its leaks coefficients near 1,
+        # or the solver would fail at high SNR, and report false infeasibility on channels of unlike strength.
+        self.units = np.array([_whitener(channels[hears]) for hears in interference.T])
+        gains = np.einsum("ka,jab->kjb", channels.conj(), self.units)  # at user k, of beam j's coordinates
+        scale = self.reference / np.linalg.norm(gains.diagonal(), axis=0)
+        self.units *= scale[:, None, None]
+        gains *= scale[:, None]
+        self.coordinates = cp.Variable(channels.shape, complex=True)
         self.demand = cp.Parameter(len(sizes), nonneg=True)
         constraints = []
-        for k, direction in enumerate(directions):
-            received = self.beams @ direction.conj()
+        for k in range(len(sizes)):
+            received = cp.sum(cp.multiply(gains[k], self.coordinates), axis=1)
             heard = np.flatnonzero(interference[k])
             disturbance: cp.Expression = cp.Constant(1.0)
             if heard.size:
-                leaks = cp.multiply(self.units[heard] * strength[k], received[heard])
+                leaks = received[heard]
                 disturbance = cp.norm(cp.hstack([cp.real(leaks), cp.imag(leaks), np.ones(1)]))
-            constraints.append(self.demand[k] * disturbance <= cp.real(received[k]))
-        amplitude = cp.norm(cp.multiply(self.units[:, None], self.beams), "fro")
+            constraints.append(self.demand[k] * disturbance <= cp.real(received[k]) / self.reference[k])
+        amplitude = cp.norm(cp.multiply(np.linalg.norm(self.units, axis=1), self.coordinates), "fro")
         self.problem = cp.Problem(cp.Minimize(amplitude), constraints)
 
     def _root_sinr(self, time: float) -> FloatArray:
@@ -79,7 +87,7 @@ class _LeastPower:
         status = run_clarabel(self.problem)
         if status not in cp.settings.SOLUTION_PRESENT:
             return None, status == cp.INFEASIBLE
-        vectors = self.units[:, None] * self.beams.value
+        vectors = np.einsum("kab,kb->ka", self.units, np.asarray(self.coordinates.value))
         amplitude = float(np.linalg.norm(vectors))
         return vectors / amplitude, status == cp.OPTIMAL and amplitude > 1
 

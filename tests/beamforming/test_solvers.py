@@ -111,17 +111,12 @@ def two_profiles(seed, snr_db):
     return rayleigh(rng, 8, 4, snr_db), rng.uniform(0.1, 1, 8), profile[:, None] == profile
 
 
-@pytest.mark.parametrize("seed", [2, 5, 10, 11])
-def test_cvxpy_is_right_or_says_so_beyond_90_db(seed):
-    """Clarabel fails on some steps of these cases. As infeasibility, that puts the first 47 % too high."""
+@pytest.mark.parametrize("seed", [0, 2, 10, 11])
+def test_cvxpy_holds_beyond_90_db(seed):
+    """In plain coordinates Clarabel fails on some steps of these cases."""
     problem = two_profiles(seed, (90, 120))
     time = cclib.beamform(*problem).time
-    try:
-        beams = cclib.beamform(*problem, solver="cvxpy")
-    except cclib.ConvergenceError as error:
-        assert float(str(error).split()[-1]) <= time * (1 + 1e-4)
-    else:
-        assert beams.time == pytest.approx(time, rel=1e-3)
+    assert cclib.beamform(*problem, solver="cvxpy").time == pytest.approx(time, rel=2e-4)
 
 
 def fail_on(monkeypatch, failing, fault):
