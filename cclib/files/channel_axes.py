@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cclib import checks
 from cclib.errors import InputError
 from cclib.files.containers import Variables, pick
-from cclib.files.text import words
+from cclib.files.variables import as_rows
 
 ORDERS = {
     "sionna": "position rx_antenna transmitter antenna snapshot snapshot",
@@ -55,28 +55,6 @@ def find_channels(variables: Variables, key: str | Sequence[str] | None) -> list
 def _is_pair(variables: Variables, real: str, imaginary: str) -> bool:
     parts = variables[real], variables[imaginary]
     return parts[0].shape == parts[1].shape and not any(map(np.iscomplexobj, parts))
-
-
-def find_positions(variables: Variables, counts: Sequence[int]) -> list[str]:
-    """The name of the array with one of these numbers of positions, or the names of an x and a y, or none."""
-    real = {name: array for name, array in variables.items() if array.dtype.kind in "fiu"}
-    found = [name for name, array in real.items() if any(as_rows(array, n) is not None for n in counts)]
-    named = [name for name in real if any(w.startswith(("pos", "loc", "coord")) for w in words(name))]
-    if len(found := [name for name in found if name in named] or found) > 1:
-        raise InputError(f"cannot tell where the users are; set positions to one of {checks.listed(found)}")
-    x, y = ([name for name in real if words(name)[-1:] == [c] and real[name].size in counts] for c in "xy")
-    if len(x) == len(y) == 1 and real[x[0]].size == real[y[0]].size and not set(found) & set(named):
-        return x + y
-    # Positions of the wrong number are a mistake to report. A single one is the transmitter's.
-    return found or [name for name in named if real[name].size > 3][:1]
-
-
-def as_rows(positions: NDArray[Any], count: int, by_column: bool = False) -> NDArray[Any] | None:
-    """`count` positions as (count, 2 or 3), or None if they are not that. `by_column` settles a square."""
-    array = np.atleast_2d(positions.squeeze())
-    options = [array, np.moveaxis(array, 0, -1)][:: -1 if by_column else 1]
-    fitting = (a for a in options if a.shape[-1] in (2, 3) and a.size == count * a.shape[-1])
-    return next((a.reshape(count, -1) for a in fitting), None)
 
 
 def name_axes(shape: tuple[int, ...], axes: str | Sequence[str], is_complex: bool) -> list[str]:

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from cclib import checks
 from cclib.checks import BoolArray, FloatArray
 from cclib.errors import InputError
-from cclib.files import channel_axes, text
+from cclib.files import channel_axes, mixing, text
 from cclib.files.containers import Variables, passed_over, read_binary
 from cclib.files.radio_maps import doubts_about
-from cclib.files.survey_columns import _STOREY_M
+from cclib.files.variables import as_rows, find_positions
 from cclib.radio.channel_map import ChannelMap
 from cclib.radio.radio_map import SNR_LIMIT_DB, cell_numbers, decibels
 
@@ -67,10 +67,16 @@ def read_channels(
     notes: list[str] = []
     with text.naming(path):
         scale, cell_size = checks.positive("scale", scale), checks.positive("cell_size", cell_size)
-        gain_db = _gain_db(tx_power_dbm, noise_dbm, median_snr_db, subcarriers, axes)
+        gain_db = _gain_db(tx_power_dbm, noise_dbm, median_snr_db, subcarriers)
         chosen = {"transmitter": transmitter, "rx_antenna": rx_antenna}
         vectors, points = _load(path, key, positions, axes, chosen, notes)
         vectors, doubts = _without_idle(vectors)
+        if gain_db is not None and subcarriers is None and str(axes).strip().lower() == "deepmimo":
+            doubts.append(
+                "DeepMIMO divides the power by the number of subcarriers in its OFDM settings, so noise_dbm "
+                "was taken as the noise in one of them; if it is the whole band's, give that number as "
+                "subcarriers, and otherwise 1"
+            )
         if points is None:
             row, column = np.divmod(np.arange(len(vectors)), math.isqrt(len(vectors)))
             points = (np.column_stack([column, row]) + 0.5) * cell_size / scale
@@ -95,7 +101,10 @@ def read_channels(
             )
         vectors *= 10 ** (gain_db / 20)
         notes.append(f"scaled the power by {gain_db:+.1f} dB to get the SNR")
-        doubts += _doubts_about_heights(points, cell_size)
+        if points.shape[1] == 3:
+            doubts += mixing.doubts_about_heights(
+                points[:, :2], points[:, 2], cell_size, "the third coordinate"
+            )
         venue = ChannelMap(points, checks.read_only(vectors), cell_size, (*notes, *doubts))
     text.warn(path, doubts + doubts_about(venue, points[:, :2], "the axes, the noise and the power"))
     return venue
@@ -113,7 +122,7 @@ def ray_traced_hall() -> ChannelMap:
 
 
 def _gain_db(
-    power: float | None, noise: float | None, median: float | None, subcarriers: int | None, axes: object
+    power: float | None, noise: float | None, median: float | None, subcarriers: int | None
 ) -> float | None:
     """What turns the file's power into an SNR, or None if that follows from the median."""
     if median is not None and power is None and noise is None and subcarriers is None:
@@ -121,11 +130,6 @@ def _gain_db(
     if median is not None or power is None or noise is None:
         raise InputError(
             "give tx_power_dbm and noise_dbm for channels with their path loss, or else median_snr_db alone"
-        )
-    if subcarriers is None and str(axes).strip().lower() == "deepmimo":
-        raise InputError(
-            "DeepMIMO divides the power by the number of subcarriers in its OFDM settings, however few it "
-            "saves; give that number as subcarriers, or 1 if noise_dbm is the noise in one subcarrier"
         )
     shared = 10 * math.log10(checks.count("subcarriers", 1 if subcarriers is None else subcarriers))
     return (
@@ -166,7 +170,7 @@ def _load(
     )
     notes += [f"took {name} {index}" for name, index in chosen.items() if index is not None]
     if points is not None:
-        rows = channel_axes.as_rows(points, len(vectors), by_column=words[-1] == "position")
+        rows = as_rows(points, len(vectors), by_column=words[-1] == "position")
         if rows is None or rows.dtype.kind not in "fiu":
             raise InputError(
                 f"the channels have {len(vectors):,} positions, but {source} of shape {points.shape} "
@@ -198,7 +202,7 @@ def _positions(
             return np.asarray(positions, float), "the array given as positions"
         except (TypeError, ValueError):
             raise InputError(f"positions must be a name or an array, got {checks.shown(positions)}") from None
-    names = channel_axes.find_positions(variables, counts)
+    names = find_positions(variables, counts)
     found = [variables.pop(name) for name in names]
     if len(found) == 2:
         found = [np.column_stack([axis.ravel() for axis in found])]
@@ -229,17 +233,3 @@ def _some(kept: BoolArray) -> BoolArray:
     if not kept.any():
         raise InputError(f"all {kept.size:,} positions hold NaN or have no path")
     return kept
-
-
-def _doubts_about_heights(points: FloatArray, cell_size: float) -> list[str]:
-    if points.shape[1] == 2 or np.ptp(points[:, 2]) <= _STOREY_M:
-        return []
-    cells = cell_numbers(points[:, :2], cell_size)
-    lowest = np.full(cells.max() + 1, np.inf)
-    np.minimum.at(lowest, cells, points[:, 2])
-    if (gap := (points[:, 2] - lowest[cells]).max()) <= _STOREY_M:
-        return []
-    return [
-        f"positions up to {gap:.3g} m apart in height share a cell; if they are on different storeys, save "
-        "one storey alone, and if y is the height, give x and z as positions"
-    ]

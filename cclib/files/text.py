@@ -122,10 +122,8 @@ def is_comment(line: str) -> bool:
 
 def lines_and_separator(text: str) -> tuple[list[str], str]:
     """The lines of delimited text, and what parts their cells."""
-    lines = text.split("\n")
-    if '"' in text:
-        _join_quoted(lines)
-    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):  # Excel's hint
+    lines = joined_lines(text)
+    if declared := re.fullmatch(r'"?sep=([\t -~])"?\s*', lines[0], re.IGNORECASE):  # Excel's hint
         return ["", *lines[1:]], declared[1]
     sample = [line for line in lines[:2000] if line.strip() and not is_comment(line)][:200]
     sample = sample[len(sample) // 2 :]  # clear of titles
@@ -135,13 +133,15 @@ def lines_and_separator(text: str) -> tuple[list[str], str]:
     return lines, max([",", ";", "\t", WHITESPACE], key=lambda separator: _fit(sample, separator))
 
 
-def _join_quoted(lines: list[str]) -> None:
-    """Move a quoted cell's further lines up to its first. Blanks take their place, so line numbers hold."""
+def joined_lines(text: str) -> list[str]:
+    """The lines, with a quoted cell's further lines moved up. Blanks keep the line numbers true."""
+    lines = text.split("\n")
     odd = [i for i, line in enumerate(lines) if line.count('"') % 2]
     for first, last in zip(odd[::2], odd[1::2], strict=False):
         between = "".join(lines[first + 1 : last]).replace('""', "")
         if re.search(r'(^|[,;\t|])"([^"]|"")*$', lines[first]) and '"' not in between and last - first < 20:
             lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (last - first)
+    return lines
 
 
 def _fit(lines: Sequence[str], separator: str) -> int:

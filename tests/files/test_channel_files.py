@@ -86,6 +86,11 @@ def test_the_scale_comes_from_the_powers_or_from_the_median(tmp_path):
     assert len(venue) == 2 and np.median(venue.snr_db) == pytest.approx(17)
 
 
+def test_deepmimo_warns_of_its_shared_power(tmp_path):
+    with pytest.warns(cclib.ResultWarning, match="give that number as subcarriers"):
+        assert_holds(read(tmp_path, {"h": H[:, None], "pos": POSITIONS}, axes="deepmimo"))
+
+
 def test_positions_with_nan_or_no_path_are_left_out_and_counted(tmp_path):
     channels, positions = H.copy(), POSITIONS.copy()
     channels[0, 2, 1], channels[2], channels[3, :, 4], positions[5, 0] = np.nan, 0, 0, np.nan
@@ -139,7 +144,6 @@ def test_storeys_are_not_merged_in_silence(tmp_path):
         ({"H": H, "a": POSITIONS}, {"axes": PLAIN, "positions": "c"}, "no variable and no file"),
         ({"H": 0 * H, "a": POSITIONS}, {"axes": PLAIN}, "all 6 positions hold NaN or have no path"),
         ({"H": H.reshape(6, 2, 2, 5)}, {"axes": "deepmimo", "subcarriers": 1}, "choose one with rx_antenna"),
-        ({"H": H[:, None]}, {"axes": "deepmimo"}, "give that number as subcarriers"),
         ({"H": H}, {"axes": PLAIN, "transmitter": 1}, "transmitter picks from one axis"),
         ({"H": H}, {"median_snr_db": 10, "noise_dbm": -90}, "median_snr_db alone"),
         ({"H": H}, {"noise_dbm": None}, "give tx_power_dbm and noise_dbm"),

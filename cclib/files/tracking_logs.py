@@ -1,0 +1,153 @@
+"""Reading logs of where people stood as an occupancy."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cclib import checks
+from cclib.checks import FloatArray
+from cclib.errors import InputError
+from cclib.files import columns, mixing, table_text, text, variables
+from cclib.files.columns import Column
+from cclib.files.containers import Variables, passed_over, pick
+from cclib.files.tables import Table
+from cclib.radio.occupancy import Occupancy
+
+
+def read_occupancy(
+    path: str | Path | Sequence[str | Path],
+    *,
+    x: str | int | None = None,
+    y: str | int | None = None,
+    scale: float = 1.0,
+    offset: ArrayLike = (0, 0),
+    where: Mapping[Any, Any] | None = None,
+    radius_m: float = 1.0,
+    background: float = 0.05,
+    key: str | None = None,
+) -> Occupancy:
+    """Read one tracking log, or a list of them, from delimited text, .xlsx, .npy, .npz, .mat or HDF5.
+
+    Each row is a sample of equal weight, and `.points` keeps them in the order of the files. Rows without
+    a position are left out, and a `ResultWarning` counts them. Printing the result shows what was read as
+    what, and what was passed over.
+
+    Parameters
+    ----------
+    x, y
+        The ground plan's columns, by name or by position from 0. They are needed where there is any doubt.
+    scale, offset
+        A position in the venue is `scale` times that in the file, plus `offset`, (x, y) in metres.
+    where
+        Keeps the rows in which a column holds a value, or one of a list: {"storey": 1}.
+    radius_m, background
+        As in `Occupancy`.
+    key
+        The variable or sheet, if a file has several.
+    """
+    paths = [path] if isinstance(path, str | Path) or not isinstance(path, Iterable) else list(path)
+    if not paths:
+        raise InputError("path must be a file or a list of files, got an empty list")
+    scale, shift = checks.positive("scale", scale), checks.finite_array("offset", offset)
+    if shift.shape != (2,):
+        raise InputError(f"offset must be (x, y) in metres, got {checks.shown(offset)}")
+    filters = columns.checked_filters(where)
+    Occupancy(shift[None], radius_m=radius_m, background=background)  # refuses bad values before a long read
+
+    parts, told = [], Counter[str]()
+    for one in paths:
+        notes: list[str] = []
+        with text.naming(one):
+            found = table_text.read_table(one, key, notes)
+            table = found if isinstance(found, Table) else _from_variables(found, key, x, notes)
+            points, doubts = _positions(columns.filtered(table, filters, notes), x, y, scale, filters, notes)
+        text.warn(one, doubts)
+        parts.append(points + shift)
+        told.update(notes + doubts)
+    account = [
+        note if n == len(paths) else f"{note} (in {n} of {len(paths)} files)" for note, n in told.items()
+    ]
+    return Occupancy(np.concatenate(parts), radius_m=radius_m, background=background, notes=tuple(account))
+
+
+def _from_variables(found: Variables, key: str | None, x: Column | None, notes: list[str]) -> Table:
+    matrices = {name: a for name, a in variables.real_arrays(found).items() if a.squeeze().ndim > 1}
+    if record := variables.records(found, key):
+        used, table = [record[0]], record[1]
+    elif key is None and (beside := variables.beside_x(found, x, 2)):
+        used, table = list(beside), variables.as_table(beside)
+    else:
+        named = {name: a for name, a in matrices.items() if key is None and variables.names_positions(name)}
+        matrix = matrices[name := pick(named or matrices, key, "matrix")].squeeze()
+        if matrix.ndim > 2:  # such as (people, instants, 2)
+            if matrix.shape[-1] not in (2, 3):
+                raise InputError(
+                    f"the last axis of {name!r} must hold x and y, but its shape is {matrix.shape}"
+                )
+            matrix = matrix.reshape(-1, matrix.shape[-1])
+        if variables.names_positions(name) and min(matrix.shape) <= 3:
+            table, used = variables.with_positions(found | {name: matrix}, name)
+        else:
+            if len(matrix) <= 3 < matrix.shape[1]:
+                matrix = matrix.T
+                notes.append(f"took the rows of {name!r} as its columns")
+            used, table = [name], variables.as_table(dict(enumerate(matrix.T)), named=False)
+    notes += passed_over("variable", [repr(name) for name in found if name not in used])
+    return table
+
+
+def _positions(
+    table: Table, x: Column | None, y: Column | None, scale: float, where: Mapping[Any, Any], notes: list[str]
+) -> tuple[FloatArray, list[str]]:
+    """The samples on the ground plan in metres, and the doubts about them."""
+    roles, _ = columns.assign(table, {"x": x, "y": y})
+    plan, filters = [roles["x"], roles["y"]], [columns.find(table, column, "where") for column in where]
+    columns.refuse_other_units(table, plan, scale)
+    mixing.refuse_named(table, plan + filters, f"{mixing.PLACES}|room|scene")
+    notes += columns.account(table, {"x": plan[0], "y": plan[1]}, filters)
+    points = np.column_stack([table.numbers(i) for i in plan]) * scale
+    placed = np.isfinite(points).all(axis=1)
+    if not placed.any():
+        raise InputError(f"none of the {placed.size:,} rows has a position")
+    doubts = []
+    if not placed.all():
+        points = points[placed]
+        doubts.append(f"{(~placed).sum():,} of {placed.size:,} rows have no position, and were left out")
+
+    for i in _third_axes(table, plan, filters):
+        heights = table.numbers(i)[placed] * scale
+        if y is None and not _is_the_height(heights, points[:, 1]):
+            first, second, third = map(table.label, [*plan, i])
+            raise InputError(
+                f"the ground plan could be {first} and {second}, or {first} and {third}, as some trackers "
+                f"take y for the height; set y to {second} or to {third}"
+            )
+        doubts += mixing.doubts_about_heights(points, heights, 1.0, f"column {table.label(i)}")
+    at_origin = np.count_nonzero(~points.any(axis=1))
+    if at_origin > max(1, len(points) / 100) and (points[:: 1 + len(points) // 1000] / scale % 0.5).any():
+        doubts.append(
+            f"{at_origin:,} of {len(points):,} samples are exactly (0, 0), which some trackers write when "
+            "they lose someone; they were kept, so remove them or choose rows with where"
+        )
+    return points, doubts
+
+
+def _third_axes(table: Table, plan: list[int], filters: list[int]) -> list[int]:
+    """The columns named as x is, but for y or z: PositionZ beside PositionX, and not QuaternionZ."""
+    if table.names is None:
+        return []
+    names = [text.words(name) for name in table.names]
+    siblings = [[axis if word == "x" else word for word in names[plan[0]]] for axis in "yz"]
+    found = [i for i, name in enumerate(names) if "x" in names[plan[0]] and name in siblings]
+    return [i for i in found if i not in plan + filters and table.is_numeric(i)]
+
+
+def _is_the_height(z: FloatArray, y: FloatArray) -> bool:
+    """Whether z is the height beyond doubt: it never changes, or it could be one and y is far from that."""
+    return np.unique(z[np.isfinite(z)]).size <= 1 or (
+        mixing.is_one_storey(z) and not mixing.is_one_storey(y / 3)
+    )
