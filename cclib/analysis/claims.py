@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from cclib.analysis.intervals import Bootstrap, interval, ratio
-from cclib.analysis.summary import warn_if_few
+from cclib.analysis.intervals import Sample, interval, ratio
+from cclib.analysis.summary import warn_if_few, warn_if_few_rooms
 from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.running.simulation import sweep
@@ -22,7 +22,7 @@ SINGLE_CODED = Scheme("single_user_coded", "single_user", "coded")
 HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "too close to call"
 _SOLVER_ERROR = 1e-5  # two schemes with the same time can differ by this much
 
-# Resampled percentiles of a scheme, with some fields of the scenario changed.
+# A scheme's percentile with its plausible values, with some fields of the scenario changed.
 Tail = Callable[..., FloatArray]
 
 
@@ -148,8 +148,8 @@ def audit(scenario: Scenario, *, checkpoint: str | Path | None = None, client: A
     Returns
     -------
     A row for each: figure, statement, measure (of 95th percentiles), ratio, the ends of its paired 95 %
-    interval (low, high), the limit that the statement puts on it, and the verdict. Under 100 drops the
-    intervals cannot be trusted, so every verdict is "too close to call", with a `ResultWarning`.
+    interval (low, high), the limit that the statement puts on it, and the verdict. Under 100 drops or
+    ten rooms the intervals cannot be trusted, so every verdict is "too close to call", with a warning.
     """
     if "shadowing_db" in venue_of(checked(scenario)).unused_fields:
         raise InputError(
@@ -157,14 +157,14 @@ def audit(scenario: Scenario, *, checkpoint: str | Path | None = None, client: A
         )
 
     @cache
-    def sample(scheme: Scheme, **point: Any) -> Bootstrap:
+    def sample(scheme: Scheme, **point: Any) -> Sample:
         fields: dict[str, Any] = {name: [value] for name, value in point.items()}
-        return Bootstrap(sweep(scenario, scheme, checkpoint=checkpoint, client=client, **fields))
+        return Sample(sweep(scenario, scheme, checkpoint=checkpoint, client=client, **fields))
 
     def p95(scheme: Scheme, percentile: float = 95, **point: float) -> FloatArray:
         return sample(scheme, **point).percentile(percentile)
 
-    too_few = warn_if_few(scenario.drops, [95])
+    too_few = warn_if_few(scenario.drops, [95]) | warn_if_few_rooms(scenario.rooms, scenario.drops)
     rows = []
     for claim in CLAIMS:
         value, low, high = interval(claim.ratio(p95))

@@ -1,27 +1,29 @@
-"""A bootstrap over rooms, since drops in one room share its shadowing and are not independent."""
+"""Intervals of 95 %. Drops in one room share its shadowing, so the independent units are the rooms.
+
+Each statistic is an array: its estimate, then values that the truth could plausibly take, spread as its own
+interval says. Schemes that ran on the same drops have these values in matching order, high in one where
+the rooms make them high in the other. So any ratio of such arrays gives the interval of that ratio.
+"""
 
 from functools import cache
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from cclib.checks import FloatArray
 from cclib.errors import InputError
 
-RESAMPLES = 1_000
-LEAST_ROOMS = 10  # with fewer, drops are resampled
-_MOST_CLUSTERS = 200  # independent units beyond this are merged, which keeps them independent
-_BLOCKS = 256
+LEAST_ROOMS = 10  # with fewer, the units are the drops
+_MOST_UNITS = 200  # independent units beyond this are merged, which keeps them independent
+_ENDS = np.array([0.025, 0.975])
+_LEVELS = np.arange(1, 2000) / 2000  # the quantiles at which the plausible values stand
 
 
 @cache
-def _weights(clusters: int) -> FloatArray:
-    """How often each resample holds each cluster. Row 0 is the sample itself.
-
-    Tables with the same drops get the same weights, and that is what pairs their resamples.
-    """
-    drawn = np.random.default_rng(0).multinomial(clusters, np.full(clusters, 1 / clusters), RESAMPLES)
-    return np.vstack([np.ones(clusters), drawn])
+def _weights(units: int) -> FloatArray:
+    """A random weight for each unit, once for each level. All schemes get the same, which pairs them."""
+    return np.random.default_rng(0).standard_normal((_LEVELS.size, units))
 
 
 def one_run(times: pd.DataFrame) -> FloatArray:
@@ -34,8 +36,8 @@ def one_run(times: pd.DataFrame) -> FloatArray:
     return times["delivery_time"].to_numpy(float)
 
 
-class Bootstrap:
-    """The times of one scheme at one point. Each statistic gives the estimate, then its resamples."""
+class Sample:
+    """The times of one scheme at one point."""
 
     def __init__(self, times: pd.DataFrame) -> None:
         units = np.unique(times["room"].to_numpy(), return_inverse=True)[1]
@@ -43,45 +45,64 @@ class Bootstrap:
             units = np.unique(times["drop"].to_numpy(), return_inverse=True)[1]
         values = one_run(times)
         order = np.argsort(values)
-        self._values, self._cluster = values[order], (units % _MOST_CLUSTERS)[order]
-        self._weights = _weights(int(self._cluster.max()) + 1)
-        self._sizes = self._weights @ np.bincount(self._cluster)
+        self._values, self._unit = values[order], (units % _MOST_UNITS)[order]
+        self._freedom = max(int(self._unit.max()), 1)
+
+    def _errors(self, values: FloatArray) -> FloatArray:
+        """Each unit's part in the error of the values' mean. The squares sum to that mean's variance."""
+        return np.bincount(self._unit, values - values.mean()) / values.size * np.sqrt(1 + 1 / self._freedom)
 
     def mean(self) -> FloatArray:
-        """The mean time."""
-        return self._weights @ np.bincount(self._cluster, self._values) / self._sizes
+        """The mean time, with Student's t interval on a log scale, since times are positive and skewed."""
+        mean, errors = self._values.mean(), self._errors(self._values)
+        spread = np.linalg.norm(errors) / mean if mean > 0 else 0
+        return _paired(mean, mean * np.exp(spread * special.stdtrit(self._freedom, _LEVELS)), errors)
 
     def percentile(self, percentile: float) -> FloatArray:
-        """A percentile, interpolated as `numpy.percentile` does it."""
-        position = (self._sizes - 1) * percentile / 100
-        below, above = self._order_statistics(np.array([np.floor(position), np.ceil(position)]))
-        return below + (above - below) * (position % 1)
+        """A percentile, interpolated as `numpy.percentile` does it, with Woodruff's interval."""
+        return _paired(*self._woodruff(percentile, _LEVELS))
 
-    def _order_statistics(self, ranks: FloatArray) -> list[FloatArray]:
-        """The value at a rank in each resample, found block by block so that no resample is ever built."""
-        count, clusters = self._values.size, self._weights.shape[1]
-        width = -(-count // _BLOCKS)
-        table = np.bincount(
-            np.arange(count) // width * clusters + self._cluster, minlength=_BLOCKS * clusters
-        )
-        ends = self._weights @ table.reshape(_BLOCKS, clusters).cumsum(axis=0).T
-        resample = np.arange(len(self._weights))
-        found = []
-        for rank in ranks:
-            block = (ends <= rank[:, None]).sum(axis=1)
-            left = rank - np.where(block > 0, ends[resample, block - 1], 0)
-            index = block * width
-            for _ in range(width - 1):
-                left = left - self._weights[resample, self._cluster[index]]
-                index = index + (left >= 0)
-            found.append(self._values[index])
-        return found
+    def percentile_interval(self, percentile: float) -> tuple[float, float, float]:
+        """`interval(self.percentile(percentile))`, without the cost of the values between its ends."""
+        estimate, (low, high), _ = self._woodruff(percentile, _ENDS)
+        return estimate, float(low), float(high)
+
+    def _woodruff(self, percentile: float, levels: FloatArray) -> tuple[float, FloatArray, FloatArray]:
+        """The estimate, the sample read at Clopper-Pearson limits of these levels, and the units' errors.
+
+        The limits are for the number of independent drops that would fix the share of drops beyond the
+        estimate as well as these rooms do. A sample that lacks the worst rooms looks too even at its own
+        percentile, so the same is asked of a tail twice as large, and the smaller number counts.
+        """
+        inner = max(2 * percentile - 100, 50) if percentile > 50 else min(2 * percentile, 50)
+        estimate, nearer = np.percentile(self._values, [percentile, inner]).tolist()
+        worth = drops = self._values.size
+        errors = np.zeros(self._unit.max() + 1)
+        for threshold in (estimate, nearer):
+            beyond = (self._values > threshold).astype(float)
+            parts = self._errors(beyond)
+            if worth * (parts @ parts) > beyond.var():
+                worth = beyond.var() / (parts @ parts)
+            errors += parts
+        # The variance is itself an estimate, from few rooms.
+        worth *= (
+            special.stdtrit(max(drops - 1, 1), _ENDS[1]) / special.stdtrit(self._freedom, _ENDS[1])
+        ) ** 2
+        below, upper = worth * percentile / 100, levels > 0.5
+        shares = special.betaincinv(below + upper, worth - below + ~upper, levels)
+        return estimate, np.interp(shares * (drops - 1), np.arange(drops), self._values), errors
 
 
-def interval(resampled: FloatArray) -> tuple[float, float, float]:
+def _paired(estimate: float, ascending: FloatArray, errors: FloatArray) -> FloatArray:
+    """The estimate, then the plausible values in the order of the units' randomly weighted errors."""
+    ranks = (_weights(errors.size) @ errors).argsort(kind="stable").argsort()
+    return np.concatenate([[estimate], ascending[ranks]])
+
+
+def interval(statistic: FloatArray) -> tuple[float, float, float]:
     """A statistic's estimate, and the ends of its 95 % interval."""
-    low, high = np.percentile(resampled[1:], [2.5, 97.5])
-    return float(resampled[0]), float(low), float(high)
+    estimate, (low, high) = statistic[0], np.quantile(statistic[1:], _ENDS, method="weibull")
+    return float(estimate), float(np.minimum(low, estimate)), float(np.maximum(high, estimate))
 
 
 def ratio(numerator: FloatArray, denominator: FloatArray) -> FloatArray:

@@ -3,9 +3,14 @@
 import pandas as pd
 
 
+def four_digits(number: float) -> str:
+    """A number to four significant digits, or whole if it is longer."""
+    return f"{number:.0f}" if abs(number) >= 9999.5 else f"{number:.4g}"
+
+
 def show(table: pd.DataFrame) -> None:
     """Print every row and column of a table, to four significant digits. That lets nbval check them all."""
-    print(table.to_string(index=False, float_format=lambda x: f"{x:.0f}" if abs(x) >= 9999.5 else f"{x:.4g}"))
+    print(table.to_string(index=False, float_format=four_digits))
 
 
 def note_estimates(times: pd.DataFrame) -> None:

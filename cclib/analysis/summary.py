@@ -9,12 +9,19 @@ import numpy as np
 import pandas as pd
 
 from cclib import checks
-from cclib.analysis.intervals import Bootstrap, interval, ratio
+from cclib.analysis.intervals import LEAST_ROOMS, Sample, interval, ratio
 from cclib.errors import InputError, ResultWarning
 from cclib.study.scheme import Scheme
 
 COLUMNS = ("scheme", "room", "drop", "delivery_time", "estimated")
 _LEAST_IN_THE_TAIL = 5
+
+
+class _Unset(str):
+    """A default that can be told from the same name given on purpose."""
+
+
+_PAPERS = _Unset("multi_user_coded")
 
 
 def swept_fields(times: pd.DataFrame) -> list[str]:
@@ -28,6 +35,8 @@ def swept_fields(times: pd.DataFrame) -> list[str]:
 
 
 def _groups(times: pd.DataFrame, names: list[str]) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+    times = times.copy(deep=False)
+    times.attrs = {}  # or pandas copies every point's record into every group
     if not names:
         yield {}, times
         return
@@ -57,63 +66,100 @@ def warn_if_few(drops: int, percentiles: list[float]) -> bool:
     return few
 
 
-def _with_interval(name: str, resampled: checks.FloatArray) -> dict[str, float]:
-    return dict(zip([name, f"{name}_low", f"{name}_high"], interval(resampled), strict=True))
+def warn_if_few_rooms(rooms: int, drops: int) -> bool:
+    """Warn if the drops crowd into too few rooms of a generated hall, and say whether they do."""
+    if few := rooms < min(LEAST_ROOMS, drops):
+        message = (
+            f"too few rooms: got {rooms}, and the intervals need {LEAST_ROOMS}. They leave out how the "
+            "hall's shadowing varies from room to room, so they are far too narrow; raise rooms"
+        )
+        warnings.warn(message, ResultWarning, stacklevel=3)
+    return few
+
+
+def _least_sample(times: pd.DataFrame) -> tuple[int, int]:
+    """The fewest rooms and drops of any scheme and point. Where rooms are alike, each drop is a room."""
+    rooms = times.groupby(["scheme", *swept_fields(times)], dropna=False, observed=True)["room"]
+    drops = int(rooms.size().min())
+    scenarios = [point.get("scenario", {}) for point in times.attrs.get("points", [])]
+    alike = scenarios and not any(scenario.get("shadowing_db") for scenario in scenarios)
+    return drops if alike else int(rooms.nunique().min()), drops
+
+
+def _with_interval(name: str, values: tuple[float, float, float]) -> dict[str, float]:
+    return dict(zip([name, f"{name}_low", f"{name}_high"], values, strict=True))
 
 
 def summarize(times: pd.DataFrame, percentiles: float | Iterable[float] = 95) -> pd.DataFrame:
     """A row for each scheme and point: scheme, the swept fields, mean, p95, p95_low and p95_high.
 
-    The 95 % interval is a bootstrap over rooms, or over drops where there are under ten rooms. Other
-    `percentiles` give columns such as p99.9, and a `ResultWarning` if under five drops lie beyond one.
+    The 95 % interval is Woodruff's, with rooms as the independent units. Other `percentiles` give columns
+    such as p99.9. A `ResultWarning` says if under five drops lie beyond one, or if a generated hall has
+    under ten rooms.
     """
     percentiles = checked_percentiles(percentiles)
     table = summary_table(times, percentiles)
-    warn_if_few(
-        times.groupby(["scheme", *swept_fields(times)], dropna=False, observed=True).size().min(), percentiles
-    )
+    rooms, drops = _least_sample(times)
+    warn_if_few(drops, percentiles)
+    warn_if_few_rooms(rooms, drops)
     return table
 
 
 def summary_table(times: pd.DataFrame, percentiles: list[float]) -> pd.DataFrame:
-    """`summarize` without the warning, for previews that say how few drops they have."""
+    """`summarize` without the warnings, for previews that say how few drops they have."""
     rows = []
     for key, group in _groups(times, ["scheme", *swept_fields(times)]):
-        sample = Bootstrap(group)
-        row = key | {"mean": sample.mean()[0]}
+        sample = Sample(group)
+        row = key | {"mean": group["delivery_time"].mean()}
         for percentile in percentiles:
-            row |= _with_interval(f"p{percentile:g}", sample.percentile(percentile))
+            row |= _with_interval(f"p{percentile:g}", sample.percentile_interval(percentile))
         rows.append(row)
     return pd.DataFrame(rows)
 
 
-def compare(
-    times: pd.DataFrame, baseline: str | Scheme = "multi_user_coded", percentile: float = 95
-) -> pd.DataFrame:
+def compare(times: pd.DataFrame, baseline: str | Scheme = _PAPERS, percentile: float = 95) -> pd.DataFrame:
     """Each other scheme's times as a ratio to those of `baseline`. Below 1, the scheme is faster.
 
     The columns are scheme, the swept fields, and mean_ratio and p95_ratio, each with the ends of its 95 %
-    interval (_low, _high). Both schemes are resampled together, so what they share cancels.
+    interval (_low, _high). The schemes are paired room by room, so what they share cancels.
+
+    If no baseline is given and the table lacks the paper's scheme, the baseline is its first scheme, and a
+    last column, baseline, names it.
     """
     [percentile] = checked_percentiles([percentile])
-    baseline = baseline.name if isinstance(baseline, Scheme) else baseline
+    rooms, drops = _least_sample(times)
+    baseline, named = baseline.name if isinstance(baseline, Scheme) else baseline, {}
+    if baseline is _PAPERS and not (times["scheme"] == baseline).any():
+        baseline = times["scheme"].iloc[0]
+        named = {"baseline": baseline}
     rows = []
     for point, group in _groups(times, swept_fields(times)):
         schemes = {key["scheme"]: part for key, part in _groups(group, ["scheme"])}
         reference = schemes.pop(checks.choice("baseline", baseline, schemes))
-        warn_if_few(len(reference), [percentile])
-        base = Bootstrap(reference)
+        base = Sample(reference)
+        base_mean, base_tail = base.mean(), base.percentile(percentile)
         for name, part in schemes.items():
-            if not np.array_equal(np.sort(part["drop"]), np.sort(reference["drop"])):
+            if not np.array_equal(_drops(part), _drops(reference)):
                 raise InputError(
                     f"{name} and {baseline} were not run on the same drops, so they cannot be paired"
                 )
-            sample = Bootstrap(part)
-            tails = ratio(sample.percentile(percentile), base.percentile(percentile))
+            sample = Sample(part)
+            tails = ratio(sample.percentile(percentile), base_tail)
             rows.append(
                 {"scheme": name}
                 | point
-                | _with_interval("mean_ratio", ratio(sample.mean(), base.mean()))
-                | _with_interval(f"p{percentile:g}_ratio", tails)
+                | _with_interval("mean_ratio", interval(ratio(sample.mean(), base_mean)))
+                | _with_interval(f"p{percentile:g}_ratio", interval(tails))
+                | named
             )
+    if named and not rows:
+        raise InputError(f"compare needs two schemes or more, and times holds only {baseline!r}")
+    warn_if_few(drops, [percentile])
+    warn_if_few_rooms(rooms, drops)
     return pd.DataFrame(rows)
+
+
+def _drops(times: pd.DataFrame) -> checks.IntArray:
+    """(2, D) rooms and drops, in the order of the drops."""
+    pairs = np.array([times["room"], times["drop"]])
+    return pairs[:, np.argsort(pairs[1])]

@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 import cclib
 from cclib.analysis.claims import verdict
@@ -21,24 +20,6 @@ def test_the_estimates_are_numpys(drops):
     assert row[["mean", "p50", "p95", "p99.9"]].tolist() == pytest.approx(expected)
 
 
-def test_the_interval_is_that_of_scipys_bootstrap_over_rooms():
-    rng = np.random.default_rng(0)
-    values = rng.normal(size=25) + rng.normal(size=(20, 25))
-    result = stats.bootstrap(
-        (np.arange(25),),
-        lambda rooms: np.percentile(values[:, rooms], 95),
-        method="percentile",
-        random_state=rng,
-    )
-    row = cclib.summarize(table(values.ravel())).iloc[0]
-    assert (row["p95_low"], row["p95_high"]) == pytest.approx(tuple(result.confidence_interval), abs=0.08)
-
-
-def test_one_room_still_gives_an_interval():
-    row = cclib.summarize(table(np.arange(500.0), rooms=1)).iloc[0]
-    assert row["p95_high"] - row["p95_low"] == pytest.approx(2 * 1.96 * np.sqrt(500 * 0.05 * 0.95), rel=0.25)
-
-
 def test_too_few_drops_for_a_percentile_give_a_warning():
     with pytest.warns(cclib.ResultWarning, match="percentile 99.9: got 500, and it needs 5,000"):
         cclib.summarize(table(np.arange(500.0)), 99.9)
@@ -51,6 +32,19 @@ def test_ratios_are_paired():
     assert cclib.compare(times, cclib.Scheme("b"))["p95_ratio"].item() == pytest.approx(1 / 0.7)
     with pytest.raises(ValueError, match="not run on the same drops"):
         cclib.compare(times.iloc[:-1], "a")
+    with pytest.raises(ValueError, match="not run on the same drops"):
+        cclib.compare(pd.concat([table(values), table(values, rooms=50, scheme="b")]), "a")
+
+
+def test_without_the_papers_scheme_the_first_is_the_baseline():
+    times = pd.concat([table(np.full(100, 4.0), scheme="z"), table(np.ones(100))])
+    assert cclib.compare(times)[["scheme", "p95_ratio", "baseline"]].values.tolist() == [["a", 0.25, "z"]]
+    papers = table(np.full(100, 2.0), scheme="multi_user_coded")
+    assert cclib.compare(pd.concat([times, papers]))["p95_ratio"].tolist() == [2, 0.5]
+    with pytest.raises(ValueError, match="baseline"):
+        cclib.compare(times, "multi_user_coded")
+    with pytest.raises(ValueError, match="needs two schemes"):
+        cclib.compare(times[:100])
 
 
 def test_a_verdict_needs_the_whole_interval():

@@ -1,0 +1,79 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import cclib
+
+SUMMARY = pd.DataFrame(
+    [
+        ["my_rule", 2, 1.5, 2.0, 1.75, 2.5],
+        ["50% & $x", 2, 3.0, 4.0, 3.5, 4.5],
+        ["my_rule", 12, 0.5, 1.23456, 2e-5, 12345.6],
+    ],
+    columns=["scheme", "antennas", "mean", "p95", "p95_low", "p95_high"],
+)
+
+
+def written(table, path, *arguments, **options):
+    cclib.save_table(table, path, *arguments, **options)
+    return path.read_text(encoding="utf-8").splitlines()
+
+
+def test_pgfplots_and_matlab_get_a_row_for_each_point(tmp_path):
+    lines = ["antennas my_rule_p95 x50_x_p95", "2 2 4", "12 1.23456 nan"]
+    assert written(SUMMARY, tmp_path / "a.dat", "p95") == lines
+    assert written(SUMMARY, tmp_path / "a.csv", "p95") == [
+        line.replace(" ", ",").replace("nan", "") for line in lines
+    ]
+
+
+def test_latex_is_escaped_and_has_intervals_in_brackets(tmp_path):
+    assert written(SUMMARY, tmp_path / "a.tex", labels={"antennas": "σ [dB]"}) == [
+        r"\begin{tabular}{rrrrr}",
+        r"\hline",
+        r"\multicolumn{1}{c}{} & \multicolumn{2}{c}{my\_rule} & \multicolumn{2}{c}{50\% \& \$x} \\",
+        r"$\sigma$ {[}dB] & mean & p95 & mean & p95 \\",
+        r"\hline",
+        r"$2$ & $1.5$ & $2$ [$1.75$, $2.5$] & $3$ & $4$ [$3.5$, $4.5$] \\",
+        r"$12$ & $0.5$ & $1.235$ [$2 \times 10^{-5}$, $12346$] & -- & -- \\",
+        r"\hline",
+        r"\end{tabular}",
+    ]
+
+
+def test_one_point_keeps_a_row_for_each_scheme_and_text_stays_text(tmp_path):
+    table, labels = SUMMARY[:2], {"my_rule": r"=\input{a b}"}
+    assert written(table, tmp_path / "a.dat", "mean", labels=labels)[1:] == [
+        r"{=\textbackslash{}input\{a b\}} 2 1.5",
+        r"{50\% \& \$x} 2 3",
+    ]
+    assert written(table, tmp_path / "a.csv", "mean", labels=labels)[1] == r"'=\input{a b},2,1.5"
+
+
+@pytest.mark.parametrize(("ending", "separator"), [(".dat", " "), (".csv", ",")])
+@pytest.mark.parametrize("sum_up", [cclib.summarize, cclib.compare])
+def test_every_number_of_a_sweep_of_two_fields_reads_back(sum_up, ending, separator, tmp_path):
+    scenario = cclib.Scenario(users=4, antennas=2, drops=100)
+    table = sum_up(cclib.sweep(scenario, rician_k_db=[None, 10], cache_fraction=[0.5, 0.25]))
+    cclib.save_table(table, tmp_path / f"a{ending}")
+    wide = pd.read_csv(tmp_path / f"a{ending}", sep=separator)
+    for scheme, rows in table.groupby("scheme"):
+        names = [*rows.columns[1:3], *(f"{scheme}_{name}" for name in rows.columns[3:])]
+        np.testing.assert_allclose(wide[names], rows.iloc[:, 1:], rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("table", "name", "columns", "message"),
+    [
+        (SUMMARY, "a.xlsx", None, "ending"),
+        (SUMMARY, "a.dat", "p99", "p99"),
+        (SUMMARY.assign(delivery_time=1), "a.dat", None, r"summarize\(times\)"),
+        (pd.concat([SUMMARY, SUMMARY]), "a.dat", None, "twice at one point"),
+        (SUMMARY.replace("50% & $x", "my rule"), "a.csv", None, "both be headed my_rule_mean"),
+        ([1, 2], "a.dat", None, "must be a table"),
+    ],
+)
+def test_what_cannot_be_written_is_refused(table, name, columns, message, tmp_path):
+    with pytest.raises(cclib.InputError, match=message):
+        cclib.save_table(table, tmp_path / name, columns)
+    assert not list(tmp_path.iterdir())

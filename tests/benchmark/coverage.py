@@ -1,0 +1,75 @@
+"""How often the 95 % intervals hold the truth.
+
+A pool of simulated rooms stands for the hall, so its statistics are the truth. A study draws rooms from it.
+"""
+
+import warnings
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from benchmark.measure import table
+
+import cclib
+from cclib.analysis.claims import CLAIMS
+from cclib.analysis.intervals import Sample, interval
+
+DROPS_A_ROOM = 20
+
+
+def as_times(values, scheme="a"):
+    """The table of a study whose times are (drops in a room, rooms)."""
+    drops = np.arange(values.size)
+    columns = {"room": drops % values.shape[1], "drop": drops, "delivery_time": values.ravel()}
+    return pd.DataFrame({"scheme": scheme} | columns)
+
+
+def pool(scheme, rooms, **point):
+    scenario = cclib.Scenario(rooms=rooms, drops=rooms * DROPS_A_ROOM, **point)
+    return cclib.simulate(scenario, scheme)["delivery_time"].to_numpy().reshape(DROPS_A_ROOM, rooms)
+
+
+def summaries(pools, rooms, studies):
+    """For each statistic, and each scheme that has it, the share of intervals that hold the truth."""
+
+    def tables(chosen):
+        times = pd.concat(as_times(values[:, chosen], name) for name, values in pools.items())
+        with warnings.catch_warnings(action="ignore", category=cclib.ResultWarning):
+            return cclib.summarize(times).merge(cclib.compare(times), how="left").set_index("scheme")
+
+    truth, rng = tables(slice(None)), np.random.default_rng(0)
+    size = next(iter(pools.values())).shape[1]
+    found = [tables(rng.integers(size, size=rooms)) for _ in range(studies)]
+    return {
+        name: np.mean(
+            [(t[f"{name}_low"] <= truth[name]) & (truth[name] <= t[f"{name}_high"]) for t in found], 0
+        )[truth[name].notna()]
+        for name in ("p95", "p95_ratio", "mean_ratio")
+    }
+
+
+def claims(pool_of, size, rooms, studies):
+    """For each claim of `audit`, the share of intervals that hold the truth."""
+
+    def intervals(chosen):
+        @cache
+        def p95(scheme, percentile=95, **point):
+            return Sample(as_times(pool_of(scheme, **point)[:, chosen])).percentile(percentile)
+
+        return np.array([interval(claim.ratio(p95)) for claim in CLAIMS]).T
+
+    truth, rng = intervals(slice(None))[0], np.random.default_rng(0)
+    found = (intervals(rng.integers(size, size=rooms)) for _ in range(studies))
+    return np.mean([(low - 1e-5 <= truth) & (truth <= high + 1e-5) for _, low, high in found], axis=0)
+
+
+def main():
+    names = cclib.simulate(cclib.Scenario(drops=1))["scheme"]
+    pools = {name: pool(name, 1_500) for name in names}
+    pool_of = cache(lambda scheme, **point: pool(scheme, 300, **point))
+    row = table(
+        "rooms of 20 drops", "95th percentile (%)", "its ratios (%)", "ratios of means (%)", "`audit` (%)"
+    )
+    for rooms in (10, 25, 100):
+        shares = [*summaries(pools, rooms, 1_000).values(), claims(pool_of, 300, rooms, 300)]
+        row(rooms, *(f"{100 * share.min():.0f}-{100 * share.max():.0f}" for share in shares))
