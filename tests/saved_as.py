@@ -1,5 +1,7 @@
 """Ways in which the same data ends up on disk."""
 
+import struct
+
 import h5py
 import numpy as np
 
@@ -35,3 +37,18 @@ def save_mat_73(path, variables, attributes=None):
             file[name].attrs.update((attributes or {}).get(name, {}))
     with open(path, "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file")
+
+
+def append_mat_object(path, name, kind):
+    """Add an object, such as a table or a string, to a version 5 file, as MATLAB stores one's handle."""
+
+    def element(code, content):
+        return struct.pack("<II", code, len(content)) + content + bytes(-len(content) % 8)
+
+    def matrix(class_code, *parts):
+        return element(14, element(6, struct.pack("<II", class_code, 0)) + b"".join(parts))
+
+    numbers = element(6, struct.pack("<6I", 0xDD000000, 2, 1, 1, 1, 1))
+    handle = matrix(13, element(5, struct.pack("<ii", 6, 1)), element(1, b""), numbers)
+    with open(path, "ab") as file:
+        file.write(matrix(17, *(element(1, word.encode()) for word in (name, "MCOS", kind)), handle))

@@ -71,15 +71,15 @@ def _simulate(arguments: argparse.Namespace) -> int:
 
 
 def _check_array(arguments: argparse.Namespace) -> int:
-    from cclib.files.arrays import read_array
+    from cclib.files.arrays import read_with_notes
 
+    notes: list[str] = []
     try:
-        print(
-            f"valid: {read_array(arguments.file, arguments.antennas, zero=arguments.zero, key=arguments.key)}"
-        )
+        array, _ = read_with_notes(arguments.file, arguments.antennas, arguments.zero, arguments.key, notes)
     except ArrayError as error:
-        print(f"invalid: {error}")
+        print(f"invalid: {error}", *notes, sep="\n  ")
         return 1
+    print(f"valid: {array}", *notes, sep="\n  ")
     return 0
 
 

@@ -8,6 +8,7 @@ from scipy.io import savemat
 from support import example_arrays
 
 import cclib
+from cclib.workbench.cli import main
 
 Q1, Q2 = example_arrays()[:2]
 
@@ -100,3 +101,101 @@ def test_a_first_row_that_counts_up_stays_where_the_array_is_valid_with_it(tmp_p
 def test_an_invalid_array_under_a_header_of_numbers_points_to_the_header(tmp_path):
     with pytest.raises(cclib.ArrayError, match="if the first row is a header"):
         read(tmp_path, "1,2\n*,1\n1,1", antennas=1)
+
+
+def typed(rows, first="{}", cell="{}", between=" & ", end=" \\\\\n"):
+    """These rows as text, with one pattern round the first column's entries and one round the others."""
+    cells = [[(cell if k else first).replace("{}", str(n or "*")) for k, n in enumerate(row)] for row in rows]
+    return "".join(between.join(row) + end for row in cells)
+
+
+ROWS = Q2.entries.tolist()
+NUMBERED = [[i, *row] for i, row in enumerate(ROWS, 1)]
+DECORATIONS = [
+    r"\boxed{{}}",
+    r"\red{\mathbf{{}}}",
+    r"{\color{blue} {}}",
+    r"\textcolor[rgb]{1,0,0}{{}}",
+    r"\fcolorbox{red}{white}{${}$}",
+    r"\cellcolor{gray!20}{}",
+    r"\({}\)",
+    r"\multicolumn{1}{|c}{{}}",
+]
+
+
+@pytest.mark.parametrize("pattern", DECORATIONS)
+def test_a_decorated_row_or_column_belongs_to_the_array(pattern, tmp_path):
+    assert read(tmp_path, typed(ROWS, first=pattern)) == Q2
+    assert read(tmp_path, typed(ROWS[:2], pattern, pattern) + typed(ROWS[2:])) == Q2
+
+
+@pytest.mark.parametrize("pattern", ["**{}**", "`{}`", "<b>{}</b>", r"$\boxed{{}}$"])
+def test_markdown_is_read(pattern, tmp_path):
+    body = typed(ROWS, "| " + pattern, between=" | ", end=" |\n")
+    assert read(tmp_path, body) == Q2
+    assert read(tmp_path, "| a | b | c | d |\n|:-:|---|---|---|\n" + body) == Q2
+    assert read(tmp_path, body.replace("\n", "\n|---|---|---|---|\n", 1)) == Q2
+
+
+@pytest.mark.parametrize("pattern", [r"\bar{{}}", "({})", "{}^a", r"\tikz\node[draw]{{}};"])
+def test_an_entry_under_an_unknown_decoration_is_never_a_name(pattern, tmp_path):
+    for text in (typed(ROWS, first=pattern), typed(ROWS[:1], pattern, pattern) + typed(ROWS[1:])):
+        with pytest.raises(cclib.InputError, match="row 1, column 1 of the array holds"):
+            read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "packet,k1,k2,k3,k4\n" + typed(NUMBERED, between=",", end="\n"),
+        "k1 k2 k3 k4\n" + typed(NUMBERED, between=" ", end="\n"),
+        "  1 2 3 4\n" + typed(NUMBERED, between=" ", end="\n"),
+        "\\bordermatrix{ & 1 & 2 & 3 & 4 \\cr\n" + typed(NUMBERED, end="\\cr\n") + "}",
+        "\\begin{blockarray}{ccccc} & a & b & c & d \\\\ \\begin{block}{c[cccc]}"
+        + typed(NUMBERED)
+        + "\\end{block}\\end{blockarray}",
+        typed(NUMBERED, first=r"\mathcal{W}_{{}}"),
+        typed(NUMBERED, first=r"\{{},5\}"),
+        "Array for 4 users\nP =\n\u239b\n\u239c\u239d\n"
+        + typed(ROWS, between=" ", end="\n")
+        + "\u239e\u23a0",
+    ],
+)
+def test_names_numbers_and_brackets_round_an_array_are_passed_over(text, tmp_path):
+    assert read(tmp_path, text) == Q2
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        (typed(NUMBERED), "C1 fails.*if the first column numbers the rows"),
+        ("u0,u1,u2,u3,u4\n" + typed(NUMBERED, between=",", end="\n"), "C1 fails"),
+        ("x,x,4,3\n" + Q2.to_csv(), "row 1, column 1 of the array holds 'x'"),
+        (Q2.to_latex() + r"^{\mathsf{T}}", "transposed"),
+    ],
+)
+def test_what_may_belong_to_the_array_is_not_dropped(text, message, tmp_path):
+    with pytest.raises(cclib.InputError, match=message):
+        read(tmp_path, text)
+
+
+def test_check_array_accounts_for_the_file_whatever_its_verdict(tmp_path, capsys):
+    path = tmp_path / "a.csv"
+    path.write_text("# draft\nname,a,b,c\nW1,0,5,5\nW2,5,0,7\nW3,7,7,0\n")
+    for antennas, status in [(2, 0), (1, 1)]:
+        assert main(["check-array", str(path), "--antennas", str(antennas), "--zero", "star"]) == status
+        assert capsys.readouterr().out.splitlines()[1:] == [
+            "  passed over the comment in line 1",
+            "  passed over the heading 'name a b c'",
+            "  passed over the first column, which names the rows: W1, W2, W3",
+            "  read 3 rows as subfiles and 3 columns as users",
+            "  read 0 as a star",
+            "  read the labels 5, 7 as 1 to 2",
+        ]
+
+
+def test_a_fault_in_a_boxed_column_makes_the_array_invalid(tmp_path):
+    rows = Q2.entries.copy()
+    rows[2, 0] = rows[1, 0]
+    with pytest.raises(cclib.ArrayError, match="C3 fails"):
+        read(tmp_path, typed(rows.tolist(), first=r"\boxed{{}}"))
