@@ -2,7 +2,13 @@ PYTHON ?= python3
 # Only the command line sets this: some systems have a NAME in the environment.
 NAME :=
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+EXTRAS := '.[cluster,dev]'
+UNPINNED := Notice: the versions in requirements.txt did not install, perhaps as they have no wheels for this \
+	Python or machine. Trying unpinned versions, with which a figure may differ in its last digits.
+# Wheels only, since building a pinned Numba or CVXPY from source takes long, and then mostly fails.
+install = $(PIP) --only-binary :all: --constraint requirements.txt --editable $(1) \
+	|| { echo "$(UNPINNED)" >&2; $(PIP) --prefer-binary --editable $(1); }
 # A file stays on one worker, since a notebook's cells share a kernel.
 SIDE_BY_SIDE := --numprocesses logical --maxprocesses 4 --dist loadfile
 
@@ -43,9 +49,10 @@ notebooks: .venv/.installed ## Refresh the outputs stored in notebooks/ (all, or
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12 ...")'
 	@echo "Installing into .venv; the first time takes a minute or two."
 	$(PYTHON) -m venv .venv
-	$(INSTALL) --editable .
+	@$(call install,.)
 	@touch $@
 
 .venv/.installed-dev: .venv/.installed
-	$(INSTALL) --editable '.[cluster,dev]'
+	@echo "Installing the tools for testing."
+	@$(call install,$(EXTRAS))
 	@touch $@
