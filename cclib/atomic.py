@@ -4,7 +4,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -44,10 +44,11 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def _duplicate(source: Path, target: Path) -> None:
-    try:
-        os.link(source, target)  # takes no room, but not every file system can
-    except OSError:
-        shutil.copy2(source, target)
+    # A link takes no room. But not every file system has them, and Windows cannot remove one to an open file.
+    if os.name != "nt":
+        with suppress(OSError):
+            return os.link(source, target)
+    shutil.copy2(source, target)
 
 
 def replace_together(sources: Mapping[Path, Path]) -> None:

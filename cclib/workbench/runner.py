@@ -68,7 +68,7 @@ def _write_notebook(executed: Any, path: Path) -> None:
 
 def make_figures(names: list[str], parameter_file: Path | None, results: Path, scheduler: str | None) -> None:
     """Check every parameter file, run the notebooks, and replace the results only when all have finished."""
-    figures = {name: (nb, parameter_file or own) for name, (nb, own) in workspace.figures(names).items()}
+    figures = workspace.figures(names, parameter_file)
     values = {name: checked_values(*files) for name, files in figures.items()}
     # Notebooks with equal parameters share a folder, so none is discarded before the end.
     chunks = {name: workspace.chunk_folder(results.resolve(), values[name]) for name in figures}

@@ -18,18 +18,19 @@ def _files(folder: str, pattern: str) -> dict[str, Path]:
     return {path.stem: path for root in (BUNDLED, Path()) for path in sorted((root / folder).glob(pattern))}
 
 
-def notebooks() -> dict[str, Path]:
-    """Every notebook by name."""
-    return _files("notebooks", "*.ipynb")
-
-
-def figures(names: list[str]) -> dict[str, tuple[Path, Path]]:
+def figures(names: list[str], parameter_file: Path | None = None) -> dict[str, tuple[Path, Path]]:
     """The notebook and the parameter file of each named figure, or of all. "fig3" is short for fig3_cdf."""
-    sources, parameters = notebooks(), _files("params", "*.yaml")
-    known = sorted(sources.keys() & parameters.keys(), key=lambda name: (not name.startswith("fig"), name))
+    sources, own = _files("notebooks", "*.ipynb"), _files("params", "*.yaml")
+    known = sorted(sources.keys() & own.keys(), key=lambda name: (not name.startswith("fig"), name))
     short = {name.split("_")[0]: name for name in known if name.startswith("fig")}
-    chosen = [checks.choice("the figure's name", short.get(name, name), known) for name in names] or known
-    return {name: (sources[name], parameters[name]) for name in chosen}
+    chosen = [
+        name if name in sources else checks.choice("the figure's name", short.get(name, name), known)
+        for name in names
+    ]
+    for name in chosen:
+        if name not in own and not parameter_file:
+            raise InputError(f"{name} has no parameter file; add params/{name}.yaml, which may be empty")
+    return {name: (sources[name], parameter_file or own[name]) for name in chosen or known}
 
 
 def lay_out(target: Path) -> int:

@@ -1,4 +1,6 @@
+import errno
 import json
+import os
 
 import pandas as pd
 import pytest
@@ -57,3 +59,24 @@ def test_a_joined_table_is_stored_with_a_warning_of_its_lost_scenarios(tmp_path)
     with pytest.warns(cclib.ResultWarning, match="without their scenarios"):
         cclib.save_results(times, tmp_path / "joined")
     assert len(cclib.load_results(tmp_path / "joined")) == 16
+
+
+def test_a_header_is_no_formula_in_a_spreadsheet(tmp_path):
+    write_table(pd.DataFrame([[1, 2, 3, 4]], columns=["=A1", " @x", "-3 dB", "p95"]), tmp_path / "table.csv")
+    assert (tmp_path / "table.csv").read_text().splitlines()[0] == "'=A1,' @x,'-3 dB,p95"
+
+
+def test_a_record_that_cannot_be_replaced_keeps_its_times(stored, monkeypatch):
+    times, path = stored
+    replace = os.replace
+
+    def replacing(source, target):
+        if target.suffix == ".json":
+            raise PermissionError(errno.EACCES, "Access is denied", str(source))
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", replacing)
+    with pytest.raises(PermissionError) as caught:
+        cclib.save_results(times.head(5), path)
+    assert caught.value.filename == f"{path}.json" and len(list(path.parent.iterdir())) == 2
+    pd.testing.assert_frame_equal(cclib.load_results(path), times)

@@ -1,0 +1,121 @@
+"""Whatever goes wrong while results are written, none is lost, and the file at fault is named."""
+
+import errno
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from cclib import atomic
+from cclib.workbench.cli import main
+from cclib.workbench.staging import staged
+
+OLD = {"b.png": "old", "c.csv": "old", "d.json": "old"}
+NEW = {"a.pdf": "new", "b.png": "new", "c.csv": "new", "d.json": "new"}
+KILLED = """
+import os, pathlib, sys
+from cclib.workbench.staging import staged
+replace = os.replace
+os.replace = lambda source, path: os._exit(9) if path.name == "c.csv" else replace(source, path)
+with staged(pathlib.Path("results")) as folder:
+    for name in sys.argv[2:]:
+        (folder / name).write_text("new")
+    if sys.argv[1] == "writing":
+        os._exit(9)
+"""
+
+
+def contents(folder):
+    return {path.name: path.read_text() if path.is_file() else None for path in folder.iterdir()}
+
+
+def write(folder, files):
+    for name, content in files.items():
+        with atomic.replacing(folder / name) as draft:
+            draft.write_text(content)
+
+
+def failing(monkeypatch, name, error):
+    """Make one file impossible to replace, as Windows does while a program has it open."""
+    replace = os.replace
+
+    def replacing(source, path):
+        if Path(path) == Path(name):
+            raise error(errno.EACCES, "Access is denied", str(source))
+        replace(source, path)
+
+    monkeypatch.setattr(os, "replace", replacing)
+
+
+@pytest.fixture(autouse=True)
+def results(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write(Path("results"), OLD)
+    return Path("results")
+
+
+@pytest.mark.parametrize("links", [True, False])
+def test_an_open_file_leaves_the_old_results_whole_and_the_new_ones_beside_them(results, monkeypatch, links):
+    def no_link(*_):
+        raise OSError(errno.EPERM, "Operation not permitted")
+
+    if not links:
+        monkeypatch.setattr(os, "link", no_link)
+    failing(monkeypatch, "results/c.csv", OSError)
+    with pytest.raises(OSError, match=r"cannot replace results.c\.csv .*close it") as caught:  # noqa: SIM117
+        with staged(results) as folder:
+            write(folder, NEW)
+    (kept,) = results.glob("new-*")
+    assert contents(results) == OLD | {kept.name: None}
+    assert contents(kept) == NEW and str(kept) in str(caught.value)
+
+
+def test_ctrl_c_among_the_replacements_leaves_the_old_results_whole(results, monkeypatch):
+    failing(monkeypatch, "results/c.csv", KeyboardInterrupt)
+    with pytest.raises(KeyboardInterrupt), staged(results) as folder:
+        write(folder, NEW)
+    assert contents(results) == OLD
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_names_the_result_and_keeps_the_old_one(results):
+    with (
+        pytest.raises(OSError, match=r"No space left on device: 'results/c\.csv'"),
+        staged(results) as folder,
+    ):
+        write(folder, {"b.png": "new"})
+        with atomic.replacing(folder / "c.csv") as draft:
+            draft.symlink_to("/dev/full")
+            draft.write_text("new")
+    assert contents(results) == OLD
+
+
+@pytest.mark.parametrize(("moment", "expected"), [("writing", OLD), ("replacing", NEW)])
+def test_the_next_run_clears_up_after_a_killed_one(results, moment, expected):
+    assert subprocess.run([sys.executable, "-c", KILLED, moment, *NEW]).returncode == 9
+    write(results / ".new-k3x9_1ab", NEW)  # as release 1.0.0 names them
+    assert len(list(results.glob(".new-*"))) == 2
+    with staged(results):
+        pass
+    assert contents(results) == expected
+
+
+def test_a_run_that_may_be_alive_is_left_alone(results):
+    elsewhere = results / f".new-99999999@not-{socket.gethostname()}@abc"
+    elsewhere.mkdir()
+    with staged(results) as first:
+        write(first, NEW)
+        with staged(results):
+            pass
+    assert contents(results) == NEW | {elsewhere.name: None}
+
+
+def test_simulate_names_an_open_file_and_keeps_its_chunks(monkeypatch, capsys):
+    Path("p.yaml").write_text("users: 3\ndrops: 100\n")
+    failing(monkeypatch, "results/c.csv", OSError)
+    assert main(["simulate", "p.yaml", "--csv", "results/c.csv"]) == 1
+    assert "'results/c.csv'" in capsys.readouterr().err
+    assert contents(Path("results")) == OLD and list(Path().rglob("*.chunk"))
