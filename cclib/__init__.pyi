@@ -26,8 +26,8 @@ from .files.parameters import read_scenario as read_scenario
 from .files.radio_maps import read_radio_map as read_radio_map
 from .files.results import load_results as load_results
 from .files.results import save_results as save_results
-from .files.tracking_logs import read_occupancy as read_occupancy
 from .files.summary_tables import save_table as save_table
+from .files.tracking_logs import read_occupancy as read_occupancy
 from .placement.allocation import allocate_memory as allocate_memory
 from .placement.constructions import cyclic_array as cyclic_array
 from .placement.constructions import multi_server_array as multi_server_array
