@@ -9,9 +9,11 @@ from .beamforming.multicast import multicast as multicast
 from .beamforming.transmission import beamform as beamform
 from .delivery.lapda import LAPDA as LAPDA
 from .delivery.link import measure_sinr as measure_sinr
+from .delivery.one_drop import delivery_bound as delivery_bound
+from .delivery.one_drop import delivery_floor as delivery_floor
+from .delivery.one_drop import delivery_time as delivery_time
+from .delivery.one_drop import transmissions as transmissions
 from .delivery.payloads import deliver as deliver
-from .delivery.shared_caches import delivery_floor as delivery_floor
-from .delivery.shared_caches import delivery_time as delivery_time
 from .errors import ArrayError as ArrayError
 from .errors import ConvergenceError as ConvergenceError
 from .errors import DecodingError as DecodingError
@@ -31,6 +33,7 @@ from .files.tracking_logs import read_occupancy as read_occupancy
 from .placement.allocation import allocate_memory as allocate_memory
 from .placement.constructions import cyclic_array as cyclic_array
 from .placement.constructions import multi_server_array as multi_server_array
+from .placement.constructions import partition_array as partition_array
 from .placement.constructions import shared_cache_array as shared_cache_array
 from .placement.mlpda import MLPDA as MLPDA
 from .plots.array_views import compare_constructions as compare_constructions

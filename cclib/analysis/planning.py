@@ -11,8 +11,9 @@ import pandas as pd
 from cclib import checks
 from cclib.analysis.summary import summarize
 from cclib.running.simulation import Schemes, listed_schemes, resolve, simulate
-from cclib.study.scenario import Scenario, checked, room_of, venue_of
-from cclib.study.scheme import Allocator, Scheme, delivery_of, least_fraction
+from cclib.study.allocator import Allocator
+from cclib.study.scenario import Scenario, chances, checked, room_of, venue_of
+from cclib.study.scheme import Scheme, delivery_of, least_memory
 
 _MOST_ROOMS = 25
 _GRID, _STRIDE = 200, 10  # the least cache is found in steps of 1/200, after a scan in steps of 10/200
@@ -52,6 +53,8 @@ def describe(scenario: Scenario, schemes: Schemes = None) -> pd.DataFrame:
     rows = []
     for scheme in job.schemes:
         cached = np.array([allocator.cached(scheme) for allocator in allocators])
+        if (expected := chances(scheme.occupancy, scenario)) is not None:
+            cached = cached[:, expected > 0]
         row = {"scheme": scheme.name, "streams": None, "backoff_db": scheme.backoff_db}
         row |= {"floor": cached.min(axis=1).mean(), "dof": math.nan, "subpacketization": None}
         rows.append(row | delivery_of(scheme, scenario).price(cached))
@@ -85,8 +88,7 @@ def least_cache(
 
     rows = []
     for scheme in listed_schemes(schemes):
-        floor = least_fraction(scheme, scenario) if isinstance(scheme, Scheme) else None
-        least = math.ceil(_GRID * (floor or 0) - 1e-9)
+        least = math.ceil(_GRID * least_memory(scheme, scenario) - 1e-9) if isinstance(scheme, Scheme) else 0
         scan = [*range(least, _GRID, _STRIDE), _GRID]
         meets = next((step for step in scan if summary(scheme, step)["p95"] <= deadline_s), None)
         if meets is None:

@@ -6,7 +6,8 @@ does, and then the powers at which those receivers make all users finish togethe
 user slower, so there is no oscillation on near-parallel channels.
 
 For any dual powers that sum to 1, the slowest and the fastest user's uplink times bracket the optimum. The
-solver stops on that gap. Data sizes are in nats here (`need`), and a speed is 1 / time.
+solver stops on that gap. With given directions, the same rounds find only the powers. Data sizes are in
+nats here (`need`), and a speed is 1 / time.
 """
 
 import math
@@ -134,9 +135,11 @@ def _balance(gains: FloatArray, need: FloatArray, low: float, high: float, dual:
 
 @kernel
 def solve_uplink(
-    channels: ComplexArray, need: FloatArray, interference: BoolArray
+    channels: ComplexArray, need: FloatArray, interference: BoolArray, given: ComplexArray
 ) -> tuple[ComplexArray, FloatArray, FloatArray, FloatArray]:
     """Solve the virtual uplink of one transmission, in which every user has data.
+
+    `given` holds unit directions to keep, of shape (U, L), or has no rows.
 
     Returns
     -------
@@ -150,7 +153,7 @@ def solve_uplink(
         A lower and an upper bound on the least time, after each round.
     """
     users, antennas = channels.shape
-    receivers = np.empty((users, antennas), np.complex128)
+    receivers = given.copy() if given.size else np.empty((users, antennas), np.complex128)
     gains = np.zeros((users, users))
     sinr, dual = np.empty(users), np.empty(users)
     brackets = np.empty((MAX_ROUNDS, 2))
@@ -168,7 +171,8 @@ def solve_uplink(
             dual[k] /= total
         least, most = math.inf, 0.0
         for k in range(users):
-            _mmse_receiver(channels, dual, interference, k, receivers[k])
+            if not given.size:
+                _mmse_receiver(channels, dual, interference, k, receivers[k])
             disturbance = 1.0
             for j in range(users):
                 if j == k or interference[j, k]:
@@ -202,40 +206,34 @@ def downlink_powers(gains: FloatArray, sinr: FloatArray) -> FloatArray:
 
 
 @kernel
-def array_time(
+def batch_times(
     channels: ComplexArray,
     need: FloatArray,
+    given: ComplexArray,
     stars: BoolArray,
     rows: IntArray,
     users: IntArray,
     starts: IntArray,
-) -> float:
-    """The summed time of all of an array's transmissions, or NaN if one did not converge.
+) -> FloatArray:
+    """The time of each transmission of a `Batch` in which every user has data. NaN did not converge.
 
-    Transmission n sends row rows[i] to user users[i], for i from starts[n] up to starts[n + 1].
+    `given` holds a unit direction for each of the batch's streams, or has no rows.
     """
-    total = 0.0
-    chosen = np.empty(need.size, np.int64)
-    for n in range(starts.size - 1):
-        size = 0
-        for i in range(starts[n], starts[n + 1]):
-            if need[users[i]] > 0:
-                chosen[size] = i
-                size += 1
+    times = np.zeros(starts.size - 1)
+    for n in range(times.size):
+        first, size = starts[n], starts[n + 1] - starts[n]
         if size == 0:
             continue
         served = np.empty((size, channels.shape[1]), np.complex128)
         wanted = np.empty(size)
         interference = np.empty((size, size), np.bool_)
         for k in range(size):
-            user = users[chosen[k]]
+            user = users[first + k]
             wanted[k] = need[user]
             for a in range(channels.shape[1]):
                 served[k, a] = channels[user, a]
             for i in range(size):
-                interference[k, i] = not stars[rows[chosen[i]], user]
-        brackets = solve_uplink(served, wanted, interference)[3]
-        if not brackets[-1, 1] <= brackets[-1, 0] * (1 + TOLERANCE) < math.inf:
-            return math.nan
-        total += brackets[-1, 1]
-    return total
+                interference[k, i] = not stars[rows[first + i], user]
+        least, most = solve_uplink(served, wanted, interference, given[first : first + size])[3][-1]
+        times[n] = most if most <= least * (1 + TOLERANCE) < math.inf else math.nan
+    return times

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from cclib import checks
 from cclib.beamforming import duality, signal_model
+from cclib.beamforming.batch import Batch
+from cclib.beamforming.directions import Beamformer, checked_beamformer, unit_directions
 from cclib.checks import BoolArray, ComplexArray, FloatArray
 from cclib.errors import ConvergenceError, InputError
 
@@ -39,7 +41,12 @@ class Beams:
 
 
 def beamform(
-    channels: ArrayLike, sizes: ArrayLike, interference: ArrayLike, *, solver: str = "duality"
+    channels: ArrayLike,
+    sizes: ArrayLike,
+    interference: ArrayLike,
+    *,
+    solver: str = "duality",
+    beamformer: Beamformer = "optimal",
 ) -> Beams:
     """Minimise max_k size_k / log2(1 + SINR_k) under unit sum power and unit noise.
 
@@ -53,6 +60,10 @@ def beamform(
         True at [k, i] if user k cannot cancel stream i. The diagonal is not read.
     solver
         "duality" (compiled, to 1e-6) or "cvxpy" (bisection over an SOCP, to 1e-4).
+    beamformer
+        "optimal", "zero_forcing", "matched", or a function `(channels, sizes, interference)` that returns
+        (U, L) directions for the users who have data. All but the first fix only the directions. Their
+        best powers are then found to 1e-6, whatever the solver.
 
     Raises
     ------
@@ -63,6 +74,7 @@ def beamform(
     sizes = checks.vector("sizes", sizes, len(channels))
     pattern = _checked_pattern(interference, len(channels))
     checks.choice("solver", solver, SOLVERS)
+    checked_beamformer(beamformer)
     checks.require_reachable(channels, sizes)
 
     vectors = np.zeros_like(channels)
@@ -70,12 +82,14 @@ def beamform(
     if not active.size:
         return Beams(vectors, np.zeros(len(sizes)), 0.0, np.zeros((0, 2)))
     problem = channels[active], sizes[active], np.ascontiguousarray(pattern[np.ix_(active, active)])
-    if solver == "cvxpy":
+    if solver == "cvxpy" and beamformer == "optimal":
         from cclib.beamforming import socp
 
         vectors[active], brackets = socp.solve(*problem)
     else:
-        vectors[active], brackets = _by_duality(*problem)
+        solver, streams = "duality", Batch.single(pattern).with_data(sizes)
+        given = unit_directions(beamformer, channels, sizes, streams, "the beamformer")
+        vectors[active], brackets = _by_duality(*problem, given)
 
     rates = signal_model.rates(channels, vectors, pattern)
     time, bound = float((sizes[active] / rates[active]).max()), brackets[-1, 0]
@@ -88,9 +102,11 @@ def beamform(
 
 
 def _by_duality(
-    channels: ComplexArray, sizes: FloatArray, interference: BoolArray
+    channels: ComplexArray, sizes: FloatArray, interference: BoolArray, given: ComplexArray
 ) -> tuple[ComplexArray, FloatArray]:
-    receivers, gains, sinr, brackets = duality.solve_uplink(channels, sizes * math.log(2), interference)
+    receivers, gains, sinr, brackets = duality.solve_uplink(
+        channels, sizes * math.log(2), interference, given
+    )
     power = duality.downlink_powers(np.ascontiguousarray(gains.T), sinr)
     return receivers * np.sqrt(power / power.sum())[:, None], brackets.copy()
 

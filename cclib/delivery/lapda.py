@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from cclib import checks
+from cclib.beamforming.sender import Sender
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
 from cclib.delivery import file_mapping
 from cclib.delivery.memory_sharing import split_files, sub_phases
 from cclib.delivery.plans import Layout, Plan, Portion, SharingPlan, SubPhase, array_time
+from cclib.delivery.sampling import SUMMED_IN_A_STUDY
 from cclib.errors import ArrayError, InputError
 from cclib.placement.constructions import shared_cache_array
 from cclib.placement.mlpda import MLPDA, check_definition_2
@@ -107,22 +109,26 @@ class ArrayFamily(ArraySet):
         return SharingPlan(layout, locations, tuple(phases))
 
     def times(
-        self, channels: ComplexArray, cached: FloatArray, seeds: IntArray, solver: str
+        self, channels: ComplexArray, cached: FloatArray, seeds: IntArray, sender: Sender
     ) -> tuple[FloatArray, BoolArray]:
         """As `SharedCaches.times`. It makes no plan, but does make sure that the file mappings exist."""
-        times = [self._time(h, m, solver) for h, m in zip(channels, cached, strict=True)]
-        return np.array(times), np.zeros(len(times), bool)
+        times, estimated = np.zeros(len(cached)), np.zeros(len(cached), bool)
+        for d, (step, shares, loads) in enumerate(zip(*sub_phases(cached, self.steps), strict=True)):
+            for phase in np.flatnonzero(loads.any(axis=1)):
+                common = self.ladder[step + phase]
+                for part in (0, 1):
+                    for user, own in enumerate(self._arrays_in_use(cached[d], shares[phase, part], part)):
+                        self.mapping(common, own, user)
+                sampled = self.is_sampled(common, sender)
+                seed = 2 * seeds[d] + phase if sampled else None
+                times[d] += array_time(common, channels[d], loads[phase], sender, seed)
+                estimated[d] |= sampled
+        return times, estimated
 
-    def _time(self, channels: ComplexArray, cached: FloatArray, solver: str) -> float:
-        step, shares, loads = sub_phases(cached, self.steps)
-        total = 0.0
-        for phase in np.flatnonzero(loads.any(axis=1)):
-            common = self.ladder[step + phase]
-            for part in (0, 1):
-                for user, own in enumerate(self._arrays_in_use(cached, shares[phase, part], part)):
-                    self.mapping(common, own, user)
-            total += array_time(common, channels, loads[phase], solver)
-        return total
+    @staticmethod
+    def is_sampled(array: MLPDA, sender: Sender) -> bool:
+        """An array of unknown structure needs a large sample, so only a long multicast is estimated."""
+        return sender.multicast and array.transmissions > 5 * SUMMED_IN_A_STUDY
 
 
 class LAPDA:

@@ -10,7 +10,8 @@ import numpy as np
 
 from cclib.checks import FloatArray, IntArray
 
-# A fraction this near a step is on it, so that rounding in 1/3 opens no sub-phase of its own.
+# A fraction this near a step is on it, so that rounding in 1/3 opens no sub-phase of its own. The last
+# step is exempt: what little is missing of a file must still be sent, however weak the channel.
 _SNAP = 1e-9
 
 
@@ -37,7 +38,7 @@ def split_files(cached: FloatArray, steps: FloatArray) -> tuple[IntArray, FloatA
     """For each cached fraction, the step j below it and the size of the file's lower part."""
     step = np.minimum(np.searchsorted(steps, cached + _SNAP, side="right") - 1, len(steps) - 2)
     lower = (steps[step + 1] - cached) / (steps[step + 1] - steps[step])
-    return step, np.where(cached - steps[step] < _SNAP, 1.0, np.where(1 - cached < _SNAP, 0.0, lower))
+    return step, np.where(cached - steps[step] < _SNAP, 1.0, lower)
 
 
 def sub_phases(cached: FloatArray, steps: FloatArray) -> SubPhases:

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cclib.checks import BoolArray, FloatArray
-from cclib.delivery.plans import Delivery, Layout, Portion, interference_matrix
+from cclib.delivery.plans import Delivery, Layout, Portion, interference_matrix, require_single_antenna
 from cclib.errors import DecodingError, InputError
 
 Bytes = NDArray[np.uint8]
@@ -55,12 +55,15 @@ class Delivered:
     padding_bytes
         Zeros added to all files together, so that each part cuts into equal subfiles. It is under F bytes
         a part, and a cache exceeds M files by no more than this.
+    codewords
+        Under multicast, all that was sent: one XOR for each transmission.
     """
 
     files: list[bytes] = field(repr=False)
     sent_bytes: list[int]
     cache_bytes: list[int]
     padding_bytes: int
+    codewords: list[bytes] = field(repr=False)
 
 
 def _part_lengths(layout: Layout, cell: int, length: int) -> list[int]:
@@ -194,7 +197,7 @@ class Receiver:
         return b"".join(rows.ravel()[:length].astype(np.uint8).tobytes() for rows, length in parts)
 
 
-def deliver(plan: Delivery, files: Sequence[bytes]) -> Delivered:
+def deliver(plan: Delivery, files: Sequence[bytes], *, multicast: bool = False) -> Delivered:
     """Fill the caches, send every transmission of `plan`, and have each user rebuild its file.
 
     Parameters
@@ -203,28 +206,35 @@ def deliver(plan: Delivery, files: Sequence[bytes]) -> Delivered:
         From `LAPDA.plan`.
     files
         The file of each cell.
+    multicast
+        Send one XOR of the zero-padded payloads, the same to all users. The arrays must be for one antenna.
 
     Raises
     ------
     DecodingError
         If a user would have to cancel something that it does not cache, or is left with a gap.
     """
+    if multicast:
+        require_single_antenna(plan.layout[0][0][0])
     library, caches = place(plan.layout, files)
     receivers = [
         Receiver(user, caches[user], plan.layout, cell, len(files[cell]))
         for user, cell in enumerate(plan.locations.tolist())
     ]
-    sent = [0] * len(receivers)
+    sent, codewords = [0] * len(receivers), []
     for transmission in transmissions(plan, library):
         payloads = [payload(header, library) for header in transmission.headers]
         longest = max(map(len, payloads))
+        if multicast:
+            codewords.append(codeword := _superpose(payloads, longest))
         for position, user in enumerate(transmission.users):
             arriving = (payloads[i] for i in np.flatnonzero(~transmission.interference[position]))
-            receivers[user].receive(transmission, _superpose(arriving, longest))
+            receivers[user].receive(transmission, codeword if multicast else _superpose(arriving, longest))
             sent[user] += len(payloads[position])
     return Delivered(
         files=[receiver.file() for receiver in receivers],
         sent_bytes=sent,
         cache_bytes=[sum(map(len, cache.values())) for cache in caches],
         padding_bytes=sum(map(len, library.values())) - sum(map(len, files)),
+        codewords=[codeword.tobytes() for codeword in codewords],
     )

@@ -11,14 +11,17 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from cclib import checks
-from cclib.beamforming import duality
-from cclib.beamforming.transmission import SOLVERS, beamform
+from cclib.beamforming.batch import Batch
+from cclib.beamforming.directions import Beamformer
+from cclib.beamforming.sender import Sender
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
 from cclib.delivery import file_mapping
+from cclib.delivery.sampling import sampled_mean
 from cclib.errors import InputError
 from cclib.placement.mlpda import MLPDA
 
 MAX_MATRIX_ENTRIES = 200_000_000  # in the G_k or the P_k of all users together
+_ROUND = 16  # transmissions in one round of a sample
 
 # For each cell, the parts of its file: the array that places the part, and the part's share of the file.
 Layout = Sequence[tuple[tuple[MLPDA, float], ...]]
@@ -29,20 +32,33 @@ def interference_matrix(common: MLPDA, users: IntArray, rows: IntArray) -> BoolA
     return ~common.stars[np.ix_(rows, users)].T & ~np.eye(len(users), dtype=bool)
 
 
-def array_time(common: MLPDA, channels: ComplexArray, loads: FloatArray, solver: str) -> float:
-    """The time to deliver `loads`, split evenly over each user's transmissions in `common`."""
-    if not loads.any():
-        return 0.0
-    sizes = loads / (common.subfiles - common.cached_subfiles)
-    if solver == "duality":
-        time = duality.array_time(channels, sizes * math.log(2), common.stars, *common.schedule)
-        if not math.isnan(time):
-            return time
-    # If the compiled loop failed, this one meets the same transmission and says what went wrong.
-    return sum(
-        beamform(channels[users], sizes[users], interference_matrix(common, users, rows), solver=solver).time
-        for users, rows in map(common.transmission, range(common.transmissions))
-    )
+def array_time(
+    common: MLPDA, channels: ComplexArray, loads: FloatArray, sender: Sender, seed: int | None = None
+) -> float:
+    """The time to deliver `loads`, split evenly over each user's transmissions in `common`.
+
+    With a seed it is an estimate, from transmissions that are drawn at random.
+    """
+    if sender.multicast:
+        require_single_antenna(common)
+    sizes, batch = loads / (common.subfiles - common.cached_subfiles), Batch(common.stars, *common.schedule)
+    if seed is None:
+        return float(sender.times(channels, sizes, batch).sum())
+
+    def rounds(rng: np.random.Generator, count: int) -> FloatArray:
+        chosen = batch.select(rng.integers(common.transmissions, size=count * _ROUND))
+        return sender.times(channels, sizes, chosen).reshape(count, _ROUND).mean(axis=1)
+
+    return common.transmissions * sampled_mean(rounds, seed)
+
+
+def require_single_antenna(array: MLPDA) -> None:
+    """Refuse multicast on an array in which a user may lack another's payload."""
+    if array.antennas > 1:
+        raise InputError(
+            "multicast needs arrays made with antennas=1, so that every user caches all payloads of a "
+            f"transmission but its own; these have antennas={array.antennas}"
+        )
 
 
 class Portion(NamedTuple):
@@ -86,17 +102,31 @@ class Delivery:
         raise NotImplementedError
 
     def checked_channels(self, channels: ArrayLike) -> ComplexArray:
-        """`channels` as a (K, L) array that suits this plan."""
-        matrix = checks.channel_matrix(channels, (len(self.locations), self.layout[0][0][0].antennas))
+        """`channels` as a (K, L) array that suits this plan. It may have more antennas than the arrays."""
+        matrix, antennas = checks.channel_matrix(channels), self.layout[0][0][0].antennas
+        if len(matrix) != len(self.locations) or matrix.shape[1] < antennas:
+            raise InputError(
+                f"channels must have shape ({len(self.locations)}, {antennas}), or more antennas, "
+                f"got {matrix.shape}"
+            )
         for phase in self.phases:
             checks.require_reachable(matrix, phase.loads)
         return matrix
 
-    def delivery_time(self, channels: ArrayLike, *, solver: str = "duality") -> float:
-        """T_T for the (K, L) `channels`, with every transmission beamformed on its own."""
-        matrix = self.checked_channels(channels)
-        checks.choice("solver", solver, SOLVERS)
-        return float(sum(array_time(phase.common, matrix, phase.loads, solver) for phase in self.phases))
+    def delivery_time(
+        self,
+        channels: ArrayLike,
+        *,
+        solver: str = "duality",
+        beamformer: Beamformer = "optimal",
+        multicast: bool = False,
+    ) -> float:
+        """T_T for the (K, L) `channels`, with every transmission solved on its own, as by `beamform`.
+
+        With `multicast`, each is one codeword in place of a beam for each user.
+        """
+        matrix, sender = self.checked_channels(channels), Sender(solver, beamformer, multicast)
+        return float(sum(array_time(phase.common, matrix, phase.loads, sender) for phase in self.phases))
 
 
 @dataclass(frozen=True, eq=False)

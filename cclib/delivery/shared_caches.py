@@ -2,45 +2,87 @@
 
 import itertools
 import math
-import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from cclib import checks
 from cclib.beamforming import power_curves
-from cclib.beamforming.signal_model import interference_free_time
-from cclib.beamforming.transmission import SOLVERS, beamform
+from cclib.beamforming.batch import Batch
+from cclib.beamforming.sender import Sender
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
 from cclib.delivery.memory_sharing import sub_phases
-from cclib.errors import ResultWarning
+from cclib.delivery.sampling import SUMMED_IN_A_STUDY, sampled_mean
+from cclib.placement.constructions import shared_cache_array
+from cclib.placement.mlpda import MLPDA
 
-# A sub-phase with more transmissions than this is sampled. A single drop can afford to sum more of them.
-SUMMED_IN_A_STUDY = 1_000
-SUMMED_IN_ONE_DROP = 200_000
+_BLOCK = 1_000  # transmissions that are listed at once
+
+
+class ProfileArray(Protocol):
+    """An array whose transmissions serve whole cache profiles, known by its formulas alone."""
+
+    @property
+    def subfiles(self) -> int: ...
+
+    @property
+    def transmissions(self) -> int: ...
+
+    @property
+    def turns(self) -> float:
+        """A user takes part in one of this many transmissions."""
+
+    @property
+    def dof(self) -> float: ...
+
+    def members(self) -> Iterator[tuple[int, ...]]:
+        """The profiles of every transmission. Numbers from P upwards stand for nobody."""
+
+    def rounds(self, rng: np.random.Generator, count: int) -> IntArray:
+        """(count, transmissions, profiles): random transmissions, in rounds that serve all users alike."""
+
+    def build(self, antennas: int) -> MLPDA:
+        """The array itself."""
 
 
 @dataclass(frozen=True)
 class Subsets:
-    """The shared-cache array of one level, by its sizes."""
+    """The paper's array of one level: each set of level + 1 profiles is one transmission."""
 
     users: int
+    streams: int
     profiles: int
     level: int
 
-    @property
+    @cached_property
     def subfiles(self) -> int:
         return math.comb(self.profiles, self.level)
 
-    @property
+    @cached_property
     def transmissions(self) -> int:
         return math.comb(self.profiles, self.level + 1)
 
     @property
+    def turns(self) -> float:
+        return self.profiles / (self.level + 1)
+
+    @property
     def dof(self) -> float:
         return (self.level + 1) * self.users / self.profiles
+
+    def members(self) -> Iterator[tuple[int, ...]]:
+        return itertools.combinations(range(self.profiles), self.level + 1)
+
+    def rounds(self, rng: np.random.Generator, count: int) -> IntArray:
+        """Seat the profiles round a table at random, and take evenly spaced runs of neighbours."""
+        tables = rng.permuted(np.tile(np.arange(self.profiles), (count, 1)), axis=1)
+        firsts = np.arange(0, self.profiles, math.gcd(self.profiles, self.level + 1))
+        return tables[:, (firsts[:, None] + np.arange(self.level + 1)) % self.profiles]
+
+    def build(self, antennas: int) -> MLPDA:
+        return shared_cache_array(self.users, antennas, self.level, streams=self.streams)
 
 
 @dataclass(frozen=True)
@@ -54,6 +96,7 @@ class SharedCaches:
     users: int
     streams: int
     top_level: int | None = None
+    has_curves: ClassVar[bool] = True  # whether `power_curves` knows its arrays
 
     @property
     def profiles(self) -> int:
@@ -72,16 +115,16 @@ class SharedCaches:
         return self.levels / self.profiles
 
     @cached_property
-    def ladder(self) -> list[Subsets]:
+    def ladder(self) -> list[ProfileArray]:
         """The array of each level."""
-        return [Subsets(self.users, self.profiles, level) for level in self.levels.tolist()]
+        return [Subsets(self.users, self.streams, self.profiles, level) for level in self.levels.tolist()]
 
     def times(
         self,
         channels: ComplexArray,
         cached: FloatArray,
         seeds: IntArray,
-        solver: str = "duality",
+        sender: Sender,
         summed: float = SUMMED_IN_A_STUDY,
     ) -> tuple[FloatArray, BoolArray]:
         """The times of D drops, and which are estimates. Shapes: (D, K, L), (D, K) and (D,)."""
@@ -91,102 +134,48 @@ class SharedCaches:
             busy = np.flatnonzero(phases.loads[:, phase].any(axis=1))
             if not busy.size:
                 continue
-            loads = phases.loads[busy, phase]
-            groups = self.levels[phases.step[busy] + phase] + 1
-            too_many = {group: math.comb(self.profiles, group) > summed for group in set(groups.tolist())}
-            sampled = np.array([too_many[group] for group in groups.tolist()])
+            loads, steps = phases.loads[busy, phase], phases.step[busy] + phase
+            arrays = [self.ladder[step] for step in steps.tolist()]
+            sampled = np.array([array.transmissions > summed for array in arrays])
             sampling = np.where(sampled, 2 * seeds[busy] + phase, -1)
             means = np.full(len(busy), np.nan)
-            if solver == "duality":
+            if sender.is_default and self.has_curves:
+                groups = self.levels[steps] + 1
                 means = power_curves.mean_transmission_times(
                     channels[busy], loads, self.profiles, groups, sampling
                 )
             for i in np.flatnonzero(np.isnan(means)):
-                means[i] = self._mean_one_by_one(channels[busy[i]], loads[i], groups[i], sampling[i], solver)
-            # C(P, g) transmissions each carry 1 / C(P - 1, g - 1) of their users' loads.
-            times[busy] += means * self.profiles / groups
+                means[i] = self._mean_one_by_one(arrays[i], channels[busy[i]], loads[i], sampling[i], sender)
+            # N transmissions each carry turns / N of their users' loads.
+            times[busy] += means * [array.turns for array in arrays]
             estimated[busy] |= sampled
         return times, estimated
 
+    def batch(self, members: IntArray) -> Batch:
+        """The transmissions that serve these rows of profiles."""
+        users = members[:, :, None] + self.profiles * np.arange(self.streams)
+        users[(members[:, :, None] >= self.profiles) | (users >= self.users)] = -1
+        return Batch.of_users(np.sort(users.reshape(len(members), -1)), np.arange(self.users) % self.profiles)
+
+    def batches(self, array: ProfileArray) -> Iterator[Batch]:
+        """All of an array's transmissions."""
+        members = array.members()
+        while block := list(itertools.islice(members, _BLOCK)):
+            yield self.batch(np.array(block))
+
     def _mean_one_by_one(
-        self, channels: ComplexArray, loads: FloatArray, group: int, seed: int, solver: str
+        self, array: ProfileArray, channels: ComplexArray, loads: FloatArray, seed: int, sender: Sender
     ) -> float:
-        """What `power_curves.mean_transmission_times` gives, with each transmission solved on its own."""
-        profile = np.arange(self.users) % self.profiles
-
-        def time(members: ArrayLike) -> float:
-            served = np.isin(profile, members)
-            same_profile = profile[served, None] == profile[served]
-            return beamform(channels[served], loads[served], same_profile, solver=solver).time
-
+        """The mean time of the array's transmissions, if each carried whole loads. A seed of -1 sums all."""
+        # A user's beamformer is shown the true sizes, as far as floating point holds them with ease.
+        pieces = min(array.transmissions, 10**30) / array.turns
+        sizes = loads / pieces
         if seed < 0:
-            return float(np.mean([time(m) for m in itertools.combinations(range(self.profiles), group)]))
-        rng = np.random.default_rng(seed)
-        firsts = range(0, self.profiles, math.gcd(self.profiles, group))
-        rounds: list[float] = []
-        while len(rounds) < power_curves.MIN_ROUNDS or (
-            np.std(rounds, ddof=1) > power_curves.STANDARD_ERROR * np.mean(rounds) * math.sqrt(len(rounds))
-        ):
-            table = np.tile(rng.permutation(self.profiles), 2)
-            rounds.append(float(np.mean([time(table[first : first + group]) for first in firsts])))
-        return float(np.mean(rounds))
+            total = sum(sender.times(channels, sizes, batch).sum() for batch in self.batches(array))
+            return pieces * total / array.transmissions
 
+        def rounds(rng: np.random.Generator, count: int) -> FloatArray:
+            batch = self.batch(np.concatenate(array.rounds(rng, count)))
+            return sender.times(channels, sizes, batch).reshape(count, -1).mean(axis=1)
 
-def delivery_time(
-    channels: ArrayLike,
-    cached: ArrayLike,
-    *,
-    coded: bool = True,
-    streams: int | None = None,
-    solver: str = "duality",
-) -> float:
-    """The time to complete every user's file in one drop, T_T in the paper.
-
-    Parameters
-    ----------
-    channels : (K, L)
-        channels[k] is h_k, for unit power and noise.
-    cached : (K,)
-        m_k, the fraction of its file that user k holds.
-    coded
-        False serves one profile at a time, without coded caching.
-    streams
-        Users in a cache profile, at most L, which is the default.
-    solver
-        "duality" or "cvxpy".
-
-    Returns
-    -------
-    The time in files per bit/s/Hz. Past 200,000 transmissions in a sub-phase (1,000 with CVXPY) it is an
-    estimate with a standard error of 0.5 %, and a `ResultWarning` says so.
-    """
-    channels, cached = checked_drop(channels, cached)
-    users, antennas = channels.shape
-    streams = antennas if streams is None else checks.count("streams", streams, high=antennas)
-    summed = (
-        SUMMED_IN_ONE_DROP if checks.choice("solver", solver, SOLVERS) == "duality" else SUMMED_IN_A_STUDY
-    )
-    caches = SharedCaches(users, streams, None if coded else 0)
-    times, estimated = caches.times(channels[None], cached[None], np.zeros(1, np.int64), solver, summed)
-    if estimated[0]:
-        message = f"over {summed:,} transmissions: the time is estimated, to a standard error of 0.5 %"
-        warnings.warn(message, ResultWarning, stacklevel=2)
-    return float(times[0])
-
-
-def delivery_floor(channels: ArrayLike, cached: ArrayLike) -> float:
-    """The time if all users were served at once without interference. Arguments as for `delivery_time`.
-
-    It is the T at which the sum of (2^((1 - m_k) / T) - 1) / |h_k|^2 is 1. No scheme that sends each user a
-    stream of its own, within the power budget, is faster on this drop and placement.
-    """
-    channels, cached = checked_drop(channels, cached)
-    return interference_free_time(channels, 1 - cached)
-
-
-def checked_drop(channels: ArrayLike, cached: ArrayLike) -> tuple[ComplexArray, FloatArray]:
-    """The channels and cached fractions of one drop, as arrays."""
-    channels = checks.channel_matrix(channels)
-    cached = checks.vector("cached", cached, len(channels), high=1)
-    checks.require_reachable(channels, 1 - cached)
-    return channels, cached
+        return pieces * sampled_mean(rounds, seed)

@@ -15,9 +15,10 @@ from cclib.atomic import replacing
 from cclib.errors import InputError
 from cclib.explorer import controls, picture, table
 from cclib.explorer.engine import Engine, Snapshot
-from cclib.files.parameters import as_yaml, map_as_csv, read_scenario
+from cclib.files.parameters import read_scenario
+from cclib.files.scenario_files import as_files
 from cclib.plots import style
-from cclib.study.scenario import Scenario, as_record, checked
+from cclib.study.scenario import Scenario, checked
 
 
 class Explorer:
@@ -120,22 +121,12 @@ class Explorer:
         return self._shown
 
     def _save_setting(self, path: Path, overwrite: bool) -> None:
-        scenario, texts = self.scenario, {}
-        values = {key: value for key, value in as_record(scenario).items() if value is not None}
-        if scenario.radio_map is not None:
-            beside = path.with_suffix(".map.csv")
-            texts[beside] = map_as_csv(scenario.radio_map)
-            values["radio_map"] = {
-                "path": beside.name,
-                "quantity": "snr_db",
-                "cell_size": scenario.radio_map.cell_size,
-            }
-        texts[path] = as_yaml(values | {"schemes": self._controls.schemes or None})
-        for target in texts:
+        contents = as_files(self.scenario, path, {"schemes": self._controls.schemes or None})
+        for target in contents:
             _refuse_existing(target, overwrite)
-        for target, content in texts.items():
+        for target, content in contents.items():
             with replacing(target) as draft:
-                draft.write_text(content, encoding="utf-8")
+                draft.write_bytes(content)
 
     def _save_view(self, snapshot: Snapshot, path: Path, overwrite: bool) -> None:
         _refuse_existing(path, overwrite)

@@ -1,28 +1,29 @@
 """Parameter files: flat YAML of `Scenario` fields, and the few keys that notebooks add."""
 
 import inspect
-import io
-import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML
+import numpy as np
 
 from cclib import checks
 from cclib.errors import InputError
 from cclib.files import text, yaml_text
+from cclib.files.channels import read_channels
+from cclib.files.parameter_values import file_path, guess, items, nested, number, points
 from cclib.files.radio_maps import read_radio_map
+from cclib.files.tracking_logs import read_occupancy
+from cclib.radio.occupancy import Occupancy
 from cclib.radio.radio_map import RadioMap
-from cclib.running.simulation import listed_schemes, sweep_points
-from cclib.study.scenario import FIELDS, Scenario
+from cclib.running.simulation import NEVER_SWEPT, listed_schemes, sweep_points
+from cclib.study.scenario import FIELDS, OPTIONAL, Scenario
 
 MAX_PARAMETER_BYTES = 100_000
 VALUES = "_values"
 
-_SWEEPS = tuple(name + VALUES for name in FIELDS if name not in ("radio_map", "solver"))
+_SWEEPS = tuple(name + VALUES for name in FIELDS if name not in (*NEVER_SWEPT, "solver"))
 STUDY_KEYS = (*FIELDS, "schemes", *_SWEEPS)
 _OWNERS = {
     "deadline_s": "your_venue",
@@ -33,11 +34,11 @@ _OWNERS = {
 }
 NOTEBOOK_KEYS = tuple(_OWNERS)
 
-_MAP_KEYS = tuple(inspect.signature(read_radio_map).parameters)
-_MAP_NUMBERS = ("cell_size", "noise_dbm", "tx_power_dbm", "scale", "transmitter")
-_COUNTS = ("drops", "rooms", "users", "max_subpacketization", "file_bytes")
-_UNITS = {"_db": "db", "_dbm": "dbm", "_m": "m", "_size": "m", "_mhz": "mhz", "_mbit": "mbit", "_s": "s"}
-_QUANTITY = re.compile(rf"({text.NUMBER.pattern})(?:\s*/\s*({text.NUMBER.pattern}))?\s*([a-z%]*)")
+_CHANNELS = "channels"
+_NUMBERS = (  # among the arguments under radio_map and occupancy
+    *("cell_size", "noise_dbm", "tx_power_dbm", "median_snr_db", "scale"),
+    *("transmitter", "rx_antenna", "subcarriers", "radius_m", "background"),
+)
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,9 @@ def interpret(
 
     fields = {key: value for key, value in values.items() if key in FIELDS}
     if fields.get("radio_map") is not None:
-        fields["radio_map"] = read_radio_map(**fields["radio_map"])
+        fields["radio_map"] = _read_map(**fields["radio_map"])
+    if fields.get("occupancy") is not None:
+        fields["occupancy"] = _read_crowd(**fields["occupancy"])
     parameters = Parameters(Scenario(**fields), values)
     for name, swept in parameters.sweeps.items():
         with text.naming(name + VALUES):
@@ -103,108 +106,108 @@ def _known(raw: Mapping[str, Any], keys: Collection[str], within: str = "") -> d
 
 
 def _value(key: str, value: Any, folder: Path) -> Any:
-    if key in ("streams", "radio_map", "array_file", "schemes") and str(value).lower() == "none":
+    if key in (*OPTIONAL, "array_file", "schemes") and _is_none(value):
         return None
     if key == "radio_map":
-        return _radio_map(value, folder)
+        return _map_arguments(nested(key, value), folder)
+    if key == "occupancy":
+        return _crowd_arguments(nested(key, value), folder)
+    if key == "transmitters":
+        return points(key, value)
     if key == "array_file":
-        return _path(key, value, folder)
+        return file_path(key, value, folder)
     if key == "solver":
         return value.strip().lower() if isinstance(value, str) else value
     if key == "schemes":
         return listed_schemes(
-            [name.strip().lower() if isinstance(name, str) else name for name in _items(key, value)]
+            [name.strip().lower() if isinstance(name, str) else name for name in items(key, value)]
         )
     if key in _SWEEPS:
-        return [_number(key.removesuffix(VALUES), item) for item in _items(key, value)]
+        return [_value(key.removesuffix(VALUES), item, folder) for item in items(key, value)]
     if key == "locations":
-        return [checks.count(key, _number(key, item), 0) for item in _items(key, value)]
+        return [checks.count(key, number(key, item), 0) for item in items(key, value)]
     if key == "deadline_s":
-        return checks.positive(key, _number(key, value))
+        return checks.positive(key, number(key, value))
     if key == "file_bytes":
-        return checks.count(key, _number(key, value), high=100_000_000)
-    if key in FIELDS or key in NOTEBOOK_KEYS:
-        return _number(key, value)
-    return _guess(value)
-
-
-def _items(key: str, value: Any) -> list[Any]:
-    """A list, which on papermill's command line can only be given as text."""
-    if isinstance(value, str):
-        return [item.strip() for item in value.strip("[] ").split(",")]
-    if value is None or isinstance(value, Mapping):
-        raise InputError(f"{key} must be a list, as in [a, b], got {checks.shown(value)}")
-    return list(value) if hasattr(value, "__iter__") else [value]
-
-
-def _number(key: str, value: Any) -> Any:
+        return checks.count(key, number(key, value), high=100_000_000)
     if isinstance(value, list) and key + VALUES in _SWEEPS:
         raise InputError(f"{key} must be one number, got a list (did you mean {key}{VALUES}?)")
-    if value is None:
-        raise InputError(f"{key} has no value")
-    if not isinstance(value, str):
-        checks.number(key, value)
-        return value
-    match = _QUANTITY.fullmatch(re.sub(r"(?<=\d)[_ ](?=\d{3}\b|\d{3}_)", "", value.strip().lower()))
-    if not match or len(value) > 100:
-        raise InputError(f"{key} must be a number, got {checks.shown(value)}")
-    top, bottom, unit = match.groups("1")
-    if text.GROUPED.fullmatch(top) and ("," in top or key in _COUNTS):
-        raise InputError(
-            f"{key} is {value!r}, which reads in two ways; write it without a thousands separator"
-        )
-    own_unit = next((name for end, name in _UNITS.items() if key.endswith(end)), "")
-    if unit not in ("", "%" if key in ("cache_fraction", "prelog") else own_unit):
-        raise InputError(f"{key} cannot be given in that unit, got {checks.shown(value)}")
-    try:
-        exact = (
-            Fraction(top.replace(",", ".")) / Fraction(bottom.replace(",", ".")) / (100 if unit == "%" else 1)
-        )
-        return int(exact) if exact.denominator == 1 and abs(exact) < 2**64 else float(exact)
-    except (ZeroDivisionError, OverflowError):
-        raise InputError(f"{key} must be a finite number, got {checks.shown(value)}") from None
+    return number(key, value) if key in FIELDS or key in NOTEBOOK_KEYS else guess(value)
 
 
-def _guess(value: Any) -> Any:
-    """A value of a key that a user's own notebook defines."""
-    if isinstance(value, list):
-        return [_guess(item) for item in value]
-    if isinstance(value, dict):
-        return {key: _guess(item) for key, item in value.items()}
-    if not isinstance(value, str):
-        return value
-    try:
-        return _number("", value)
-    except InputError:
-        return {"true": True, "false": False}.get(value.lower(), value)
+def _is_none(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and value.lower() == "none")
 
 
-def _path(key: str, value: Any, folder: Path) -> str:
-    if not isinstance(value, str | Path):
-        raise InputError(f"{key} must be a file's path, got {checks.shown(value)}")
-    return str((folder / Path(str(value).replace("\\", "/")).expanduser()).resolve())
+def _arguments(key: str, given: Any, function: Callable[..., Any], *more: str) -> dict[str, Any]:
+    """A mapping as the arguments of a function, with its numbers read."""
+    keys = [*(name for name in inspect.signature(function).parameters if name != "notes"), *more]
+    arguments = _known(given, keys, f" under {key}")
+    return arguments | {name: number(name, arguments[name]) for name in _NUMBERS if name in arguments}
 
 
-def _radio_map(value: Any, folder: Path) -> Any:
-    """The arguments of `read_radio_map`."""
-    arguments = _known(value, _MAP_KEYS, " under radio_map") if isinstance(value, Mapping) else {}
+def _map_arguments(value: Any, folder: Path) -> dict[str, Any]:
+    """The arguments of `read_radio_map`, or with the quantity "channels" those of `read_channels`."""
+    given = {key.lower(): item for key, item in value.items()} if isinstance(value, Mapping) else {}
+    quantity = str(given.get("quantity")).lower()
+    reader = read_channels if quantity == _CHANNELS else read_radio_map
+    arguments = _arguments("radio_map", given, reader, "quantity")
     if not {"path", "quantity"} <= arguments.keys():
         raise InputError(
-            "radio_map needs a path and a quantity, as in radio_map: {path: hall.csv, quantity: snr_db}"
+            "radio_map needs a path and a quantity, as in radio_map: {path: hall.csv, quantity: snr_db}; "
+            f"for channel vectors the quantity is {_CHANNELS}"
         )
-    arguments |= {key: _number(key, arguments[key]) for key in _MAP_NUMBERS if key in arguments}
-    arguments["quantity"] = str(arguments["quantity"]).lower()
-    return arguments | {"path": _path("the path of radio_map", arguments["path"], folder)}
+    if isinstance(places := arguments.get("positions"), str | Path):  # a file, or else a variable's name
+        beside = file_path("positions", places, folder)
+        arguments["positions"] = beside if Path(beside).is_file() else places
+    return arguments | {
+        "quantity": quantity,
+        "path": file_path("the path of radio_map", given["path"], folder),
+    }
 
 
-def as_yaml(values: Mapping[str, Any]) -> str:
-    """The text of a parameter file."""
-    yaml, output = YAML(), io.StringIO()
-    yaml.dump(dict(values), output)
-    return output.getvalue()
+def _read_map(quantity: str, **arguments: Any) -> RadioMap:
+    return (
+        read_channels(**arguments)
+        if quantity == _CHANNELS
+        else read_radio_map(quantity=quantity, **arguments)
+    )
 
 
-def map_as_csv(venue: RadioMap) -> str:
-    """A venue as text that `read_radio_map` reads with quantity snr_db."""
-    rows = zip(venue.positions.tolist(), venue.snr_db.tolist(), strict=True)
-    return "x,y,snr_db\n" + "".join(f"{x!r},{y!r},{snr_db!r}\n" for (x, y), snr_db in rows)
+def _crowd_arguments(value: Any, folder: Path) -> dict[str, Any]:
+    """The arguments of `Occupancy`, or with a path those of `read_occupancy`."""
+    given = {key.lower(): item for key, item in value.items()} if isinstance(value, Mapping) else {}
+    if "path" in given:
+        arguments = _arguments("occupancy", given, read_occupancy)
+        if "offset" in arguments:
+            arguments["offset"] = [number("offset", axis) for axis in items("offset", given["offset"])]
+        paths = given["path"] if isinstance(given["path"], list | tuple) else [given["path"]]
+        return arguments | {"path": [file_path("the path of occupancy", log, folder) for log in paths]}
+    arguments = _arguments("occupancy", given, Occupancy)
+    if not {"points", "radius_m", "background"} <= arguments.keys():
+        raise InputError(
+            "occupancy needs hot spots, as in occupancy: {points: [[7, 7]], radius_m: 2.5, background: 0.3}, "
+            "or a tracking log, as in occupancy: {path: log.csv}"
+        )
+    for name in arguments.keys() & {"points", "weights"}:
+        if isinstance(arguments[name], str) and arguments[name].lower().endswith(".npy"):
+            arguments[name] = file_path(name, arguments[name], folder)
+        elif name == "points":
+            arguments[name] = points("the points of occupancy", arguments[name])
+        elif not _is_none(arguments[name]):
+            arguments[name] = [number("a weight", weight) for weight in items(name, arguments[name])]
+        else:
+            del arguments[name]
+    return arguments
+
+
+def _read_crowd(**arguments: Any) -> Occupancy:
+    if "path" in arguments:
+        return read_occupancy(**arguments)
+    for name in (name for name in ("points", "weights") if isinstance(arguments.get(name), str)):
+        with text.naming(arguments[name]):
+            try:
+                arguments[name] = np.load(arguments[name])
+            except (OSError, ValueError, EOFError) as error:
+                raise InputError(f"cannot be read as an array of numbers ({error})") from None
+    return Occupancy(**arguments)

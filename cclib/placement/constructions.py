@@ -1,9 +1,9 @@
-"""Three families of MLPDAs, each with DoF t + L at coded caching gain t = Km."""
+"""Four families of MLPDAs. At coded caching gain t = Km, three have DoF t + L, and partition arrays t."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -28,6 +28,11 @@ def cyclic_subfiles(users: int, antennas: int, gain: int) -> int:
     return users * (gain + antennas)
 
 
+def partition_classes(profiles: int, parts: int) -> int:
+    """n of `partition_array`. With one class there would be one row, so there are at least two."""
+    return max(2, -(-profiles // parts))
+
+
 def shared_cache_array(users: int, antennas: int, level: int, *, streams: int | None = None) -> MLPDA:
     """The array behind the simulations: user k has profile k mod P, with P = ceil(K / streams).
 
@@ -39,13 +44,36 @@ def shared_cache_array(users: int, antennas: int, level: int, *, streams: int | 
     profiles = -(-users // streams)
     level = checks.count("level", level, 0, profiles)
     _refuse_if_large("shared-cache", shared_cache_subfiles(users, streams, level), users)
-    holders = list(combinations(range(profiles), level))
-    transmissions = (
-        [(member, group[:i] + group[i + 1 :]) for i, member in enumerate(group)]
-        for group in combinations(range(profiles), level + 1)
-    )
-    by_profile = _fill(profiles, holders, 1, transmissions)
+    holders = np.array(list(combinations(range(profiles), level)), np.int64)
+    by_profile = np.ones((len(holders), profiles), np.int64)
+    np.put_along_axis(by_profile, holders, 0, axis=1)
+    members = np.fromiter(chain.from_iterable(combinations(range(profiles), level + 1)), np.int64)
+    # Taking one member out of the sets that have it keeps them in order, as are the rows that it lacks.
+    by_profile.T[by_profile.T > 0] = np.argsort(members, kind="stable") // (level + 1) + 1
     return MLPDA(by_profile[:, np.arange(users) % profiles], antennas)
+
+
+def partition_array(users: int, antennas: int, parts: int, *, streams: int | None = None) -> MLPDA:
+    """The array of Yan, Cheng, Tang and Chen (2017) over shared caches, with cache fraction 1 / parts.
+
+    With q = `parts`, the P profiles of `shared_cache_array` are dealt into n = ceil(P / q) classes, so that
+    profile p is (u, v) = divmod(p, q). A row is a vector x of n numbers mod q that sums to 0, and profile
+    (u, v) caches it if x_u = v. A transmission is a vector y that does not sum to 0. It sends each profile
+    (u, y_u) the row that differs from y in place u alone. So q^(n - 1) subfiles serve n profiles at once.
+    """
+    users, antennas = _checked_network(users, antennas)
+    streams = antennas if streams is None else checks.count("streams", streams, high=antennas)
+    profiles, q = -(-users // streams), checks.count("parts", parts, 2)
+    n = partition_classes(profiles, q)
+    _refuse_if_large("partition", q ** (n - 1), users)
+    weights = q ** np.arange(n)
+    x = np.arange(q ** (n - 1))[:, None] // weights % q
+    x[:, -1] = -x.sum(axis=1) % q
+    u, v = np.divmod(np.arange(users) % profiles, q)
+    y = (x @ weights)[:, None] + (v - x[:, u]) * weights[u]
+    entries, sent = np.zeros_like(y), x[:, u] != v
+    entries[sent] = np.unique(y[sent], return_inverse=True)[1] + 1
+    return MLPDA(entries, antennas)
 
 
 def multi_server_array(users: int, antennas: int, gain: int) -> MLPDA:

@@ -20,7 +20,7 @@ from cclib.running.tuning import TUNED_NAMES, tune
 from cclib.study import scenario as scenarios
 from cclib.study import scheme as schemes_module
 from cclib.study.scenario import Scenario
-from cclib.study.scheme import FLOOR_SUFFIX, PAPER_SCHEMES, Scheme, check_fits
+from cclib.study.scheme import BOUND_SUFFIX, FLOOR_SUFFIX, PAPER_SCHEMES, Scheme, check_fits
 
 Schemes = Iterable[str | Scheme] | str | Scheme | None
 
@@ -28,6 +28,11 @@ SCHEME_NAMES = (*PAPER_SCHEMES, *TUNED_NAMES)
 MAX_ROWS = 200_000_000
 MAX_POINTS = 1_000_000
 NEVER_SWEPT = ("radio_map", "transmitters", "occupancy")
+
+
+def base_name(name: str) -> str:
+    """The scheme whose placement a name stands for."""
+    return name.removesuffix(FLOOR_SUFFIX if name.endswith(FLOOR_SUFFIX) else BOUND_SUFFIX)
 
 
 def listed_schemes(schemes: Schemes) -> list[str | Scheme]:
@@ -39,8 +44,9 @@ def listed_schemes(schemes: Schemes) -> list[str | Scheme]:
         raise InputError("schemes must name at least one scheme")
     for item in items:
         if not isinstance(item, Scheme):
-            base = item.removesuffix(FLOOR_SUFFIX) if isinstance(item, str) else item
-            checks.choice("a name in schemes", base, SCHEME_NAMES)
+            checks.choice(
+                "a name in schemes", base_name(item) if isinstance(item, str) else item, SCHEME_NAMES
+            )
     names = [item.name if isinstance(item, Scheme) else item for item in items]
     for name in (name for name in names if names.count(name) > 1):
         raise InputError(f"schemes has two named {name!r}")
@@ -52,9 +58,11 @@ def resolve(scenario: Scenario, schemes: Schemes, tuner: Callable[[Scenario, str
     resolved = []
     for item in listed_schemes(schemes):
         if isinstance(item, str):
-            base = item.removesuffix(FLOOR_SUFFIX)
+            base = base_name(item)
             scheme = PAPER_SCHEMES.get(base) or tuner(scenario, base)
-            item = scheme if base == item else scheme.floor()
+            item = (
+                scheme if base == item else scheme.floor() if item.endswith(FLOOR_SUFFIX) else scheme.bound()
+            )
         check_fits(item, scenario)
         resolved.append(item)
     return Job(scenario, tuple(resolved))
@@ -133,8 +141,8 @@ def simulate(
     Parameters
     ----------
     schemes
-        Names and `Scheme` objects; None means the paper's four. A name with "_floor" added gives the
-        interference-free floor of that scheme's placement.
+        Names and `Scheme` objects; None means the paper's four. A name with "_floor" or "_bound" added
+        gives the time of `delivery_floor` or `delivery_bound` under that scheme's placement.
     workers
         Threads; None means one for each core. The result does not depend on it.
     checkpoint

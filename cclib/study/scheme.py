@@ -3,29 +3,34 @@
 import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cclib import checks
+from cclib.beamforming.directions import Beamformer
+from cclib.beamforming.sender import Sender
 from cclib.checks import ComplexArray, FloatArray
 from cclib.delivery.lapda import ArrayFamily
+from cclib.delivery.one_drop import delivery_bound
+from cclib.delivery.partitions import PartitionCaches
 from cclib.delivery.shared_caches import SharedCaches
 from cclib.errors import InputError
-from cclib.placement.allocation import POLICIES, allocate_memory, fill_above_floor
+from cclib.placement.allocation import POLICIES
 from cclib.placement.mlpda import MLPDA
+from cclib.radio.occupancy import Occupancy
 from cclib.study.deliveries import Delivery
 from cclib.study.deliveries.arrays import ByFamily, ByProfiles
 from cclib.study.deliveries.formulas import ByRule, WithoutInterference
-from cclib.study.scenario import Scenario, room_of
-from cclib.study.venues import Room
+from cclib.study.deliveries.scheduled import Scheduled
+from cclib.study.scenario import Scenario, chances, checked_occupancy, room_of
 
-PlacementRule = Callable[[FloatArray, Scenario], ArrayLike]
+PlacementRule = Callable[..., ArrayLike]
 DeliveryRule = Callable[[ComplexArray, FloatArray, Scenario], float]
 
-FLOOR_SUFFIX = "_floor"
+FLOOR_SUFFIX, BOUND_SUFFIX = "_floor", "_bound"
 
 
 @dataclass(frozen=True)
@@ -38,20 +43,32 @@ class Scheme:
         Its name in tables and plots.
     placement
         "multi_user", "single_user" or "uniform". Or a function `(snr, scenario)` that turns a room's (S,)
-        linear SNRs into (S,) cached fractions, whose mean is at most `scenario.cache_fraction`.
+        linear SNRs into (S,) cached fractions, whose mean is at most `scenario.cache_fraction`. A function
+        with a third argument is also given the cells' `.positions` (S, 2) and expected `.rates` (S,).
     delivery
-        "coded", "unicast" or "floor". Or a list of `MLPDA`s at different cache fractions, between which
-        memory is shared. Or a function `(channels, cached, scenario)` that gives one drop's time, as
-        `delivery_time` does.
+        "coded" or "unicast", as in the paper. "scheduled" is unicast to groups that are chosen from each
+        drop's channels. "floor" and "bound" are the times of `delivery_floor` and `delivery_bound`. Or a
+        list of `MLPDA`s at different cache fractions, between which memory is shared. Or a function
+        `(channels, cached, scenario)` that gives one drop's time, as `delivery_time` does.
     streams
-        Users in a cache profile, in place of the scenario's.
+        Users in a cache profile, or in a scheduled group, in place of the scenario's.
     backoff_db
         Memory is allocated by the rates at this much below full power.
     floor_level
         Every cell caches at least floor_level / P, in place of the floor that the paper's programme picks.
     top_level
-        The highest shared-cache level in use. What a cell caches beyond it, everyone caches whole, which
-        takes one subfile.
+        The highest shared-cache level whose array is used. A file that is cached more than this level holds
+        is cut in two: one part is placed by this array, and the other is stored whole by every user. That
+        takes one more subfile, where the next level's array would take many.
+    beamformer
+        As for `beamform`.
+    occupancy
+        The crowd that the placement expects, which need not be the scenario's. None ignores the crowd.
+    parts
+        Coded delivery uses `partition_array` with this many parts, and the floor is 1 / parts.
+    multicast
+        Each transmission is one XOR codeword, in place of a beam for each user. Profiles then hold one user
+        each, and arrays of your own must be made for one antenna.
 
     Functions are called from several threads, and must give the same result for the same arguments.
     """
@@ -63,6 +80,10 @@ class Scheme:
     backoff_db: float = 0.0
     floor_level: int | None = None
     top_level: int | None = None
+    beamformer: Beamformer = "optimal"
+    occupancy: Occupancy | None = None
+    parts: int | None = None
+    multicast: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or not self.name.isprintable():
@@ -70,26 +91,67 @@ class Scheme:
         if not callable(self.placement):
             checks.choice("placement", self.placement, POLICIES)
         if isinstance(self.delivery, str):
-            checks.choice("delivery", self.delivery, ("coded", "unicast", "floor"))
+            checks.choice("delivery", self.delivery, ("coded", "unicast", "scheduled", "floor", "bound"))
         elif not callable(self.delivery):
             object.__setattr__(self, "delivery", tuple(ArrayFamily(self.delivery).given))
-        for name, least in [("streams", 1), ("floor_level", 0), ("top_level", 0)]:
+        for name, least in [("streams", 1), ("floor_level", 0), ("top_level", 0), ("parts", 2)]:
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, checks.count(name, getattr(self, name), least))
+        checks.count("parts", self.parts or 2, 2, checks.MAX_USERS)
         object.__setattr__(self, "backoff_db", checks.number("backoff_db", self.backoff_db, 0, 100))
+        if not isinstance(self.multicast, bool):
+            raise InputError(f"multicast must be True or False, got {checks.shown(self.multicast)}")
+        checked_occupancy(self.occupancy)
+        Sender(beamformer=self.beamformer, multicast=self.multicast)
+        self._refuse_idle_fields()
+
+    def _refuse_idle_fields(self) -> None:
+        """A field that would change nothing is a mistake, and must not pass in silence."""
+        coded, only_a_time = self.delivery == "coded", self.delivery in ("floor", "bound")
         if self.backoff_db and self.placement not in ("multi_user", "single_user"):
             raise InputError("backoff_db applies only to multi_user and single_user placement")
         if self.floor_level is not None and self.placement != "multi_user":
             raise InputError("floor_level applies only to multi_user placement")
-        if self.top_level is not None and self.delivery != "coded":
+        if self.occupancy is not None and callable(self.placement):
+            raise InputError(
+                "occupancy does not apply to a placement rule, which can read scenario.occupancy"
+            )
+        if self.top_level is not None and not coded:
             raise InputError("top_level applies only to coded delivery")
+        if self.parts and not (coded or only_a_time):
+            raise InputError("parts applies only to coded delivery")
+        if self.parts and (self.floor_level, self.top_level) != (None, None):
+            raise InputError("parts fixes the array and the floor, so it takes no floor_level or top_level")
+        if self.beamformer != "optimal" and (only_a_time or callable(self.delivery)):
+            raise InputError("beamformer does not apply to a bound or to a delivery rule")
+        if self.multicast and not (coded or isinstance(self.delivery, tuple)):
+            raise InputError("multicast applies only to coded delivery, and to arrays of your own")
+        if self.multicast and self.streams not in (None, 1):
+            raise InputError(f"multicast has one user in each profile, but streams is {self.streams}")
 
     def floor(self) -> "Scheme":
-        """This placement with `delivery_floor` as its delivery: a bound that the scheme cannot cross."""
-        return dataclasses.replace(self, name=self.name + FLOOR_SUFFIX, delivery="floor", top_level=None)
+        """This placement with the interference-free time, which no scheme with a beam for each user beats."""
+        return self._with_time("floor", FLOOR_SUFFIX)
+
+    def bound(self) -> "Scheme":
+        """This placement with the time of `delivery_bound`, which no delivery beats."""
+        return self._with_time("bound", BOUND_SUFFIX)
+
+    def _with_time(self, delivery: str, suffix: str) -> "Scheme":
+        return dataclasses.replace(
+            self,
+            name=self.name + suffix,
+            delivery=delivery,
+            streams=1 if self.multicast else self.streams,
+            top_level=None,
+            beamformer="optimal",
+            multicast=False,
+        )
 
     def allocate(self, scenario: Scenario, room: int = 0) -> FloatArray:
         """(S,) cached fractions m(s) in one of the scenario's rooms."""
+        from cclib.study.allocator import Allocator  # which needs this module
+
         return Allocator(scenario, room_of(scenario, room)).cached(self)
 
     def arrays(self, scenario: Scenario) -> list[MLPDA]:
@@ -118,25 +180,42 @@ PAPER_SCHEMES = {
 
 def streams_of(scheme: Scheme, scenario: Scenario) -> int:
     """The users in one of the scheme's cache profiles."""
-    return scheme.streams or scenario.streams or scenario.antennas
+    return 1 if scheme.multicast else scheme.streams or scenario.streams or scenario.antennas
 
 
 def least_fraction(scheme: Scheme, scenario: Scenario) -> float | None:
     """The floor that the scheme fixes, or None if it leaves that to the placement."""
+    if scheme.parts and scheme.placement == "multi_user":
+        return 1 / scheme.parts
     profiles = -(-scenario.users // streams_of(scheme, scenario))
     return None if scheme.floor_level is None else scheme.floor_level / profiles
+
+
+def least_memory(scheme: Scheme, scenario: Scenario) -> float:
+    """The M / S that the scheme's floor takes, in the cells where it expects anyone."""
+    expected = chances(scheme.occupancy, scenario)
+    visited = 1 if expected is None else np.count_nonzero(expected) / expected.size
+    return (least_fraction(scheme, scenario) or 0) * visited
 
 
 def delivery_of(scheme: Scheme, scenario: Scenario) -> Delivery:
     """The scheme's delivery. This is the one place that asks which kind it is."""
     users, antennas, streams = scenario.users, scenario.antennas, streams_of(scheme, scenario)
+    name = f"the beamformer of scheme {scheme.name!r}"
+    sender = Sender(scenario.solver, scheme.beamformer, scheme.multicast, name)
     match scheme.delivery:
+        case "coded" if scheme.parts:
+            return ByProfiles(PartitionCaches(users, streams, parts=scheme.parts), antennas, sender)
         case "coded":
-            return ByProfiles(SharedCaches(users, streams, scheme.top_level), antennas, scenario.solver)
+            return ByProfiles(SharedCaches(users, streams, scheme.top_level), antennas, sender)
         case "unicast":
-            return ByProfiles(SharedCaches(users, streams, 0), antennas, scenario.solver)
+            return ByProfiles(SharedCaches(users, streams, 0), antennas, sender)
+        case "scheduled":
+            return Scheduled(users, streams, sender)
         case "floor":
             return WithoutInterference()
+        case "bound":
+            return ByRule(partial(delivery_bound, solver=scenario.solver), scheme.name, 200 + 10 * users)
         case rule if callable(rule):
             return ByRule(lambda channels, cached: rule(channels, cached, scenario), scheme.name, 5_000)
     family = scheme._family
@@ -145,7 +224,7 @@ def delivery_of(scheme: Scheme, scenario: Scenario) -> Delivery:
             f"scheme {scheme.name!r} has arrays for {family.users} users and {family.antennas} antennas, "
             f"but the scenario has {users} and {antennas}"
         )
-    return ByFamily(family, scenario.solver)
+    return ByFamily(family, sender)
 
 
 def check_fits(scheme: Scheme, scenario: Scenario) -> None:
@@ -154,59 +233,21 @@ def check_fits(scheme: Scheme, scenario: Scenario) -> None:
         raise InputError(
             f"scheme {scheme.name!r} has {streams} streams, but the scenario has {scenario.antennas} antennas"
         )
-    if (floor := least_fraction(scheme, scenario) or 0) > scenario.cache_fraction + 1e-9:
+    if least_memory(scheme, scenario) > scenario.cache_fraction + 1e-9:
         raise InputError(
-            f"scheme {scheme.name!r} overspends the memory: its floor is {floor:.4g} of a file, "
+            f"scheme {scheme.name!r} overspends the memory: its floor is "
+            f"{least_fraction(scheme, scenario):.4g} of a file, "
             f"but cache_fraction is {scenario.cache_fraction:g}"
         )
     delivery_of(scheme, scenario)
-
-
-class Allocator:
-    """The placements of any schemes in one room. Schemes that need the same rates share them."""
-
-    def __init__(self, scenario: Scenario, room: Room) -> None:
-        self.scenario, self.room, self.snr = scenario, room, room.snr
-        self._rates: dict[float, FloatArray] = {}
-
-    def cached(self, scheme: Scheme) -> FloatArray:
-        """(S,) cached fractions."""
-        scenario = self.scenario
-        check_fits(scheme, scenario)
-        if callable(scheme.placement):
-            return self._checked(scheme, scheme.placement(self.snr.copy(), scenario))
-        if scheme.placement == "uniform":
-            return np.full(self.snr.size, scenario.cache_fraction)
-        if scheme.backoff_db not in self._rates:
-            self._rates[scheme.backoff_db] = self.room.rates(10 ** (-scheme.backoff_db / 10))
-        rates, memory = self._rates[scheme.backoff_db], scenario.cache_fraction * self.snr.size
-        if (floor := least_fraction(scheme, scenario)) is not None:
-            return fill_above_floor(rates, memory, floor)
-        # The programme's L stands for the spatial DoF, which is the number of streams.
-        return allocate_memory(
-            rates,
-            memory,
-            users=scenario.users,
-            antennas=streams_of(scheme, scenario),
-            policy=scheme.placement,
-            solver="cvxpy" if scenario.solver == "cvxpy" else "exact",
-        )
-
-    def _checked(self, scheme: Scheme, allocation: ArrayLike) -> FloatArray:
-        name = f"the allocation of scheme {scheme.name!r}"
-        cached = checks.vector(name, allocation, self.snr.size, high=1)
-        if cached.mean() > self.scenario.cache_fraction + 1e-9:
-            memory = self.scenario.cache_fraction * cached.size
-            raise InputError(
-                f"{name} overspends the memory: {cached.sum():.9g} files in a cache of {memory:.9g}"
-            )
-        return cached
 
 
 def as_record(scheme: Scheme) -> dict[str, Any]:
     """The scheme's fields as plain values. Functions stand as their names, and arrays as their sizes."""
 
     def plain(value: Any) -> Any:
+        if isinstance(value, Occupancy):
+            return value.record()
         if callable(value):
             return f"function {getattr(value, '__name__', type(value).__name__)}"
         return [repr(array) for array in value] if isinstance(value, tuple) else value

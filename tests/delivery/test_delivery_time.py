@@ -4,6 +4,7 @@ from scipy.optimize import brentq
 from support import TOLERANCES, channels_of, drops_of, rayleigh, reference
 
 import cclib
+from cclib.beamforming.sender import Sender
 from cclib.delivery.shared_caches import SharedCaches
 
 
@@ -50,8 +51,8 @@ def test_the_floor_solves_its_equation_and_is_never_crossed():
 def test_the_estimator_is_unbiased_and_within_its_standard_error():
     channels, cached = drops_of(cclib.Scenario(users=32, antennas=2, drops=40), cclib.Scheme("paper"))
     caches = SharedCaches(32, 2)
-    sampled, estimated = caches.times(channels, cached, np.arange(40))
-    exact, also_estimated = caches.times(channels, cached, np.arange(40), summed=np.inf)
+    sampled, estimated = caches.times(channels, cached, np.arange(40), Sender())
+    exact, also_estimated = caches.times(channels, cached, np.arange(40), Sender(), summed=np.inf)
     errors = sampled / exact - 1
     assert estimated.all() and not also_estimated.any()
     assert 0 < np.sqrt(np.mean(errors**2)) < 0.006
@@ -63,3 +64,22 @@ def test_an_estimated_time_comes_with_a_warning():
     with pytest.warns(cclib.ResultWarning, match="estimated"):
         time = cclib.delivery_time(np.full((36, 1), 10), np.full(36, 1 / 3))
     assert time == pytest.approx(24 / 13 / np.log2(1 + 100 / 13), rel=1e-5)
+
+
+def test_a_tiny_load_on_a_weak_channel_is_still_sent():
+    cached = 1 - 5e-10
+    expected = (1 - cached) / (np.log1p(1e-12) / np.log(2))
+    assert cclib.delivery_time([[1e-6]], [cached]) == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_study_of_nearly_whole_files_stays_above_its_interference_free_time():
+    scenario = cclib.Scenario(edge_snr_db=-40, shadowing_db=20, cache_fraction=0.95, drops=200)
+    times = cclib.simulate(scenario, ["multi_user_coded", "multi_user_coded_floor"]).delivery_time.to_numpy()
+    assert (times[:200] >= times[200:] * (1 - 2e-6)).all()
+
+
+@pytest.mark.parametrize("offset", [-1e-5, 1e-5, -1e-7, 1e-7])
+def test_a_fraction_just_off_a_level_is_sent_exactly_what_it_lacks(offset):
+    cached = np.array([0.5 + offset, 0.5, 1 - abs(offset), 0.75])
+    sent = sum(np.bincount(t.users, t.sizes, 4) for t in cclib.transmissions(np.ones((4, 1)), cached))
+    assert sent == pytest.approx(1 - cached, abs=1e-12)

@@ -63,3 +63,41 @@ def test_training_shares_no_random_numbers_with_the_reported_drops():
         Job(Scenario(drops=50), (Scheme("spy", placement, delivery),), training).run(range(50))
     assert len(seen[True]) == 25 * 900 + 50 * 36 * 6
     assert not np.intersect1d(seen[True], seen[False]).size
+
+
+@pytest.mark.parametrize(
+    ("name", "subfiles", "most"),
+    [
+        ("scheduled_unicast", 10_000, 0.84),
+        ("tuned_multicast", 10_000, 0.60),
+        ("tuned_multicast", 100_000, 0.51),
+    ],
+)
+def test_the_rivals_reach_what_a_separate_implementation_did_on_unseen_seeds(name, subfiles, most):
+    scenario = cclib.Scenario(max_subpacketization=subfiles)
+    scheme = cclib.tune(scenario, name)
+    assert cclib.describe(scenario, scheme).subpacketization[0] <= subfiles
+    tails = p95(
+        cclib.simulate(scenario.replace(seed=77, drops=1000, rooms=100), ["multi_user_coded", scheme])
+    )
+    assert tails[name] / tails["multi_user_coded"] <= most
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"users": 1, "antennas": 1},
+        {"cache_fraction": 0},
+        {"cache_fraction": 1},
+        {"max_subpacketization": 2},
+        {"radio_map": cclib.synthetic_floor(), "csi_error": 0.1},
+        {"radio_map": cclib.ray_traced_hall()},
+        {"occupancy": cclib.Occupancy([(3, 3)], radius_m=0.5, background=0)},
+    ],
+)
+def test_the_rivals_run_on_every_venue_and_at_the_extremes(fields):
+    scenario = cclib.Scenario(**{"users": 4, "antennas": 2, "cache_fraction": 0.5, "drops": 5} | fields)
+    names = [name + end for end in ("", "_bound") for name in ("scheduled_unicast", "tuned_multicast")]
+    times = cclib.simulate(scenario, names).delivery_time.to_numpy()
+    assert (times[:10] >= times[10:] * (1 - 2e-6)).all()
+    assert cclib.describe(scenario, names[:2]).subpacketization.max() <= scenario.max_subpacketization

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from cclib.beamforming.power_curves import MIN_ROUNDS
+from cclib.beamforming.sender import Sender
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
 from cclib.delivery.lapda import ArrayFamily
 from cclib.delivery.memory_sharing import split_files, sub_phases
-from cclib.delivery.shared_caches import SUMMED_IN_A_STUDY, SharedCaches
-from cclib.placement.constructions import shared_cache_array
+from cclib.delivery.plans import require_single_antenna
+from cclib.delivery.sampling import SUMMED_IN_A_STUDY
+from cclib.delivery.shared_caches import SharedCaches
 from cclib.placement.mlpda import MLPDA
 from cclib.study.deliveries import Delivery
 
@@ -19,12 +21,12 @@ class _ByArrays(Delivery):
     """What follows from a ladder of arrays, between which memory is shared."""
 
     _caches: SharedCaches | ArrayFamily
-    _solver: str
+    _sender: Sender
 
     def times(
         self, channels: ComplexArray, cached: FloatArray, seeds: IntArray
     ) -> tuple[FloatArray, BoolArray]:
-        return self._caches.times(channels, cached, seeds, self._solver)
+        return self._caches.times(channels, cached, seeds, self._sender)
 
     def price(self, cached: FloatArray) -> dict[str, Any]:
         ladder, steps = self._caches.ladder, self._caches.steps
@@ -47,20 +49,23 @@ class _ByArrays(Delivery):
 
 
 class ByProfiles(_ByArrays):
-    """Coded delivery and unicast, as in the paper."""
+    """Coded delivery and unicast, as in the paper, and the same profiles under a partition array."""
 
     _caches: SharedCaches
 
-    def __init__(self, caches: SharedCaches, antennas: int, solver: str) -> None:
-        self._caches, self._antennas, self._solver = caches, antennas, solver
-        coded = 10 * caches.users + (60 * caches.profiles if caches.profiles > 8 else 0)
-        self.microseconds = 2 * caches.users if caches.top_level == 0 else coded
+    def __init__(self, caches: SharedCaches, antennas: int, sender: Sender) -> None:
+        # Multicast arrays are those of one antenna, however many the transmitter has.
+        self._caches, self._antennas, self._sender = caches, 1 if sender.multicast else antennas, sender
+        if not (sender.is_default and caches.has_curves):
+            array = caches.ladder[min(max(caches.profiles // 3, 1), len(caches.ladder) - 2)]
+            self.microseconds = 300 + self._solved(array.transmissions) * sender.microseconds(array.dof)
+        elif caches.top_level == 0:
+            self.microseconds = 2 * caches.users
+        else:
+            self.microseconds = 10 * caches.users + (60 * caches.profiles if caches.profiles > 8 else 0)
 
     def arrays(self) -> list[MLPDA]:
-        users, streams = self._caches.users, self._caches.streams
-        return [
-            shared_cache_array(users, self._antennas, s.level, streams=streams) for s in self._caches.ladder
-        ]
+        return [array.build(self._antennas) for array in self._caches.ladder]
 
     def price(self, cached: FloatArray) -> dict[str, Any]:
         return super().price(cached) | {"streams": self._caches.streams}
@@ -75,8 +80,10 @@ class ByFamily(_ByArrays):
     _caches: ArrayFamily
     microseconds = 5_000
 
-    def __init__(self, family: ArrayFamily, solver: str) -> None:
-        self._caches, self._solver = family, solver
+    def __init__(self, family: ArrayFamily, sender: Sender) -> None:
+        if sender.multicast:
+            require_single_antenna(family.given[0])
+        self._caches, self._sender = family, sender
 
     def arrays(self) -> list[MLPDA]:
         return list(self._caches.given)

@@ -1,0 +1,90 @@
+"""The values of a parameter file, as people write them: numbers with units, lists, points and paths."""
+
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from cclib import checks
+from cclib.errors import InputError
+from cclib.files import text, yaml_text
+
+_SHARES = ("cache_fraction", "prelog", "csi_error", "background")
+_COUNTS = ("drops", "rooms", "users", "max_subpacketization", "file_bytes")
+_UNITS = {"_db": "db", "_dbm": "dbm", "_m": "m", "_size": "m", "_mhz": "mhz", "_mbit": "mbit", "_s": "s"}
+_QUANTITY = re.compile(rf"({text.NUMBER.pattern})(?:\s*/\s*({text.NUMBER.pattern}))?\s*([a-z%]*)")
+
+
+def items(key: str, value: Any) -> list[Any]:
+    """A list, which on papermill's command line can only be given as text."""
+    if isinstance(value, str):
+        return [item.strip() for item in value.strip("[] ").split(",")]
+    if value is None or isinstance(value, Mapping):
+        raise InputError(f"{key} must be a list, as in [a, b], got {checks.shown(value)}")
+    return list(value) if hasattr(value, "__iter__") else [value]
+
+
+def number(key: str, value: Any) -> Any:
+    """A number, which may be text such as 1/3, 33% or 7 dB."""
+    if value is None:
+        raise InputError(f"{key} has no value")
+    if not isinstance(value, str):
+        checks.number(key, value)
+        return value
+    match = _QUANTITY.fullmatch(re.sub(r"(?<=\d)[_ ](?=\d{3}\b|\d{3}_)", "", value.strip().lower()))
+    if not match or len(value) > 100:
+        raise InputError(f"{key} must be a number, got {checks.shown(value)}")
+    top, bottom, unit = match.groups("1")
+    if text.GROUPED.fullmatch(top) and ("," in top or key in _COUNTS):
+        raise InputError(
+            f"{key} is {value!r}, which reads in two ways; write it without a thousands separator"
+        )
+    own_unit = next((name for end, name in _UNITS.items() if key.endswith(end)), "")
+    if unit not in ("", "%" if key in _SHARES else own_unit):
+        raise InputError(f"{key} cannot be given in that unit, got {checks.shown(value)}")
+    try:
+        exact = (
+            Fraction(top.replace(",", ".")) / Fraction(bottom.replace(",", ".")) / (100 if unit == "%" else 1)
+        )
+        return int(exact) if exact.denominator == 1 and abs(exact) < 2**64 else float(exact)
+    except (ZeroDivisionError, OverflowError):
+        raise InputError(f"{key} must be a finite number, got {checks.shown(value)}") from None
+
+
+def guess(value: Any) -> Any:
+    """A value of a key that a user's own notebook defines."""
+    if isinstance(value, list):
+        return [guess(item) for item in value]
+    if isinstance(value, dict):
+        return {key: guess(item) for key, item in value.items()}
+    if not isinstance(value, str):
+        return value
+    try:
+        return number("", value)
+    except InputError:
+        return {"true": True, "false": False}.get(value.lower(), value)
+
+
+def file_path(key: str, value: Any, folder: Path) -> str:
+    """An absolute path, for one that starts from `folder`."""
+    if not isinstance(value, str | Path):
+        raise InputError(f"{key} must be a file's path, got {checks.shown(value)}")
+    return str((folder / Path(str(value).replace("\\", "/")).expanduser()).resolve())
+
+
+def nested(key: str, value: Any) -> Any:
+    """A list or mapping, which on papermill's command line can only be given as text."""
+    if isinstance(value, str) and value.lstrip().startswith(("[", "{")):
+        return yaml_text.parse(f"{key}: {value}")[key]
+    return value
+
+
+def points(key: str, value: Any) -> list[list[float]]:
+    """A list of (x, y) in metres."""
+    rows = items(key, nested(key, value))
+    if not all(hasattr(row, "__len__") and not isinstance(row, str) and len(row) == 2 for row in rows):
+        raise InputError(
+            f"{key} must be a list of [x, y] in square brackets, as in [[5, 8]], got {checks.shown(value)}"
+        )
+    return [[float(number(f"a coordinate of {key}", axis)) for axis in row] for row in rows]

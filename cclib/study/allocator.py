@@ -1,0 +1,96 @@
+"""A scheme's placement in one room: how much of each cell's file is cached."""
+
+import inspect
+from typing import NamedTuple
+
+import numpy as np
+
+from cclib import checks
+from cclib.checks import FloatArray
+from cclib.errors import InputError
+from cclib.placement.allocation import allocate_memory, fill_above_floor
+from cclib.radio.occupancy import Occupancy
+from cclib.study.scenario import Scenario, chances
+from cclib.study.scheme import PlacementRule, Scheme, check_fits, least_fraction, streams_of
+from cclib.study.venues import Room
+
+_RAREST = 1e-12  # a cell that is visited less than this, against an even crowd, counts as visited this much
+
+
+class Cells(NamedTuple):
+    """What a placement rule with a third argument is told: positions (S, 2) in metres, and rates (S,)."""
+
+    positions: FloatArray
+    rates: FloatArray
+
+
+class Allocator:
+    """The placements of any schemes in one room. Schemes that need the same rates share them."""
+
+    def __init__(self, scenario: Scenario, room: Room) -> None:
+        self.scenario, self.room, self.snr = scenario, room, room.snr
+        self._known: dict[tuple[float, Occupancy | None], FloatArray] = {}
+
+    def cached(self, scheme: Scheme) -> FloatArray:
+        """(S,) cached fractions. A cell that the scheme expects nobody in gets none."""
+        check_fits(scheme, self.scenario)
+        if callable(scheme.placement):
+            return self._by_rule(scheme.placement, scheme.name)
+        if scheme.occupancy is None:
+            return self._allocate(scheme, scheme.placement, slice(None))
+        visited, cached = np.flatnonzero(self._crowding(scheme.occupancy)), np.zeros(self.snr.size)
+        cached[visited] = self._allocate(scheme, scheme.placement, visited)
+        return cached
+
+    def _allocate(self, scheme: Scheme, policy: str, cells: slice | checks.IntArray) -> FloatArray:
+        scenario, count = self.scenario, self.snr[cells].size
+        if policy == "uniform":
+            return np.full(count, min(scenario.cache_fraction * (self.snr.size / count), 1))
+        rates = self._rates(scheme.backoff_db, scheme.occupancy)[cells]
+        memory = min(scenario.cache_fraction * self.snr.size, count)
+        if (floor := least_fraction(scheme, scenario)) is not None:
+            return fill_above_floor(rates, memory, floor)
+        # The programme's L stands for the spatial DoF, which is the number of streams.
+        return allocate_memory(
+            rates,
+            memory,
+            users=scenario.users,
+            antennas=streams_of(scheme, scenario),
+            policy=policy,
+            solver="cvxpy" if scenario.solver == "cvxpy" else "exact",
+        )
+
+    def _crowding(self, occupancy: Occupancy | None) -> float | FloatArray:
+        """S p(s): how much more often each cell is visited than under an even crowd."""
+        probabilities = chances(occupancy, self.scenario)
+        return 1.0 if probabilities is None else probabilities * probabilities.size
+
+    def _rates(self, backoff_db: float, occupancy: Occupancy | None) -> FloatArray:
+        """A busy cell counts as a weak one, since each bit that it lacks costs energy more often."""
+        if (backoff_db, occupancy) not in self._known:
+            gain = 10 ** (-backoff_db / 10) / np.maximum(self._crowding(occupancy), _RAREST)
+            self._known[backoff_db, occupancy] = self.room.rates(gain)
+        return self._known[backoff_db, occupancy]
+
+    def _by_rule(self, rule: PlacementRule, scheme: str) -> FloatArray:
+        arguments: list[object] = [self.snr.copy(), self.scenario]
+        if _needs_third_argument(rule):
+            arguments.append(Cells(self.scenario.venue().positions, self._rates(0, None).copy()))
+        name = f"the allocation of scheme {scheme!r}"
+        cached = checks.vector(name, rule(*arguments), self.snr.size, high=1)
+        if cached.mean() > self.scenario.cache_fraction + 1e-9:
+            memory = self.scenario.cache_fraction * cached.size
+            raise InputError(
+                f"{name} overspends the memory: {cached.sum():.9g} files in a cache of {memory:.9g}"
+            )
+        return cached
+
+
+def _needs_third_argument(rule: PlacementRule) -> bool:
+    try:
+        inspect.signature(rule).bind(None, None)
+    except TypeError:
+        return True
+    except ValueError:  # a compiled function, which shows no signature
+        pass
+    return False
