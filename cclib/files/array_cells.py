@@ -39,7 +39,8 @@ def _is_star(cell: str) -> bool:
 
 
 def _counts_up(cells: list[str]) -> bool:
-    return bool(cells) and any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1))
+    numbers = [float(cell.replace(",", ".")) if text.NUMBER.fullmatch(cell) else None for cell in cells]
+    return bool(cells) and any(numbers == list(range(first, first + len(cells))) for first in (0, 1))
 
 
 def _is_heading(row: list[str], width: int) -> bool:
@@ -64,11 +65,13 @@ def without_headings(rows: Rows, notes: list[str]) -> Rows:
         raise InputError("no array was found: expected rows of whole numbers and stars")
     width = max(i + 1 for row in rows for i, cell in enumerate(row) if cell)
     margin = min(i for row in rows for i, cell in enumerate(row) if cell)
+    if header and len(header) == len(rows[0]) and all(header[margin:]):
+        width = len(header)  # a user without entries is a fault, and no margin
     rows, header = [row[margin:width] for row in rows], (header or [])[margin:width]
     if len(rows) > 1 and len(rows[0]) == len(rows[1]) - 1 and _counts_up(rows[0]):
         rows[0] = ["", *rows[0]]  # spaces leave no trace of an empty corner
-    if len(header) == width - margin - 1 and _counts_up([row[0] for row in rows]):
-        header = ["", *header]
+    if len(header) == width - margin - 1:
+        header = ["#", *header]  # this may be a title, so it must pass the test for a named corner
     if len(rows) > 1 and _counts_up(rows[0][1:]) and not _holds_entry(rows[0][0]):
         header, rows = ["", *rows[0][1:]], rows[1:]
         notes.append("passed over the first row, which numbers the users")
@@ -83,7 +86,7 @@ def without_headings(rows: Rows, notes: list[str]) -> Rows:
 def _has_corner(header: list[str], side: list[str]) -> bool:
     """Whether a header names a user for each column but the first, in which there is no star."""
     corner, *users = header
-    if any(map(_is_star, side)) or not all(users):
+    if any(map(_is_star, side)) or not all(users) or (len(users) == 1 and not _counts_up(users)):
         return False
     stems = {re.sub(r"\d+", "", name) for name in users}
     return not corner or (_counts_up(side) and len(stems) == 1 and re.sub(r"\d+", "", corner) not in stems)

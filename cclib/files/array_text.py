@@ -43,7 +43,9 @@ def cells_of(source: str, notes: list[str]) -> Rows:
 
 
 def _is_rule(line: str) -> bool:
-    return bool(re.fullmatch(r"[-=+|: ]+", line) and re.search(r"--|==|\|-|:-", line))
+    """Whether a line only draws a table or fences it."""
+    is_drawn = re.fullmatch(r"[-=+|: ]+", line) and re.search(r"--|==|\|-|:-", line)
+    return bool(is_drawn or re.fullmatch(r"\s*```\w*\s*", line))
 
 
 def _unmarked(cell: str) -> str:

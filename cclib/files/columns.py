@@ -71,6 +71,8 @@ def only(table: Table, role: str, found: list[int], otherwise: list[int]) -> int
     """The one column that was found for a role. Where there are more, or none, the user is asked."""
     if len(found) != 1:
         offered = candidates(table, found or otherwise)
+        if not found and (wordy := [i for i in range(table.width) if not table.is_numeric(i)]):
+            offered += f" (there are too few numbers in {', '.join(_labels(table, wordy))})"
         raise InputError(f"cannot tell which column is {role}; set {role} to one of {offered}")
     return found[0]
 

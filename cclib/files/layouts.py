@@ -26,6 +26,8 @@ def layout_of(table: Table, quantity: str) -> str:
     if not names_axes and all(top.is_numeric(i) or _has_no_words(top, i) for i in range(table.width)):
         columns = [top.numbers(i) for i in range(table.width)]
         columns = [column for column in columns if np.isfinite(column).any()]
+        if not columns:
+            raise InputError("the matrix holds no finite number")
         if table.width == len(columns) == 3 and rows > 3:
             if _is_lattice(*columns[:2]) or (
                 _apart(columns[0], columns[2]) and _apart(columns[1], columns[2])

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
 from statistics import multimode
@@ -19,6 +20,7 @@ from cclib.files.tables import SAMPLE, Table, is_missing, is_number
 _HEAD = 2000  # the lines among which a table must start
 _BLOCK = 100_000  # lines whose cells are counted at once
 _NAME = re.compile(r"\S+(?:\s+[(\[][^)\]]*[)\]])?")  # a word, with its unit in brackets
+_SUMMARY = re.compile(r"(?:totals?|sum|mean|average):?", re.IGNORECASE)
 _UNITS = re.compile(r"[\[(]?(?:[cmk]?m|dbm?|s|-*)[\])]?", re.IGNORECASE)
 
 
@@ -59,14 +61,17 @@ def _first_data_line(lines: list[str], separator: str) -> tuple[int, int]:
     body = list(numeric.values())[len(numeric) // 2 :][:SAMPLE]
     width = max(multimode(map(len, body)))
     columns = [j for j in range(width) if any(j < len(row) and is_number(row[j]) for row in body)]
+    under_names = False
     for i, row in sample.items():
         cells = [row[j] for j in columns if j < len(row) and row[j]]
         if not cells and len(row) == width and all(is_number(cell) or not cell for cell in row):
             cells = [cell for cell in row if cell]  # in columns that are empty further down
         words = sum(not is_number(cell) and not is_missing(cell) for cell in cells)
         # One slip does not make a line of data a title: it is kept, and reported if its column is used.
-        if cells and (words == 0 or (2 * words < len(cells) and len(row) == width)):
+        is_mostly_numbers = 2 * words < len(cells) + under_names and len(row) == width
+        if cells and (words == 0 or is_mostly_numbers):
             return i, width
+        under_names = len(row) == width and words == len(columns)
     raise InputError("no rows of numbers were found")
 
 
@@ -157,6 +162,10 @@ def _parse(source: str, head: list[str], separator: str, notes: list[str]) -> Ta
         raise InputError("a quotation mark is not closed on its line")
     cells.index = lines
 
+    if len(cells) > 1 and _is_summary(cells.iloc[-1]) and not _is_summary(cells.iloc[-2]):
+        notes.append(f"passed over line {lines[-1]}, which sums up the others")
+        cells = cells.iloc[:-1]
+
     names = None if header is None else words
     while width > (len(names) if names else 3) and cells[width - 1].isna().all():  # closing separators
         width -= 1
@@ -167,6 +176,10 @@ def _parse(source: str, head: list[str], separator: str, notes: list[str]) -> Ta
         names = names[:width]
     is_short = names is None and 1 < len(words or []) < width
     return Table(cells.iloc[:, :width], names, decimal_comma, words if is_short else None)
+
+
+def _is_summary(row: Iterable[object]) -> bool:
+    return any(_SUMMARY.fullmatch(str(cell).strip()) for cell in row)
 
 
 def _read(data: bytes, separator: str, width: int, decimal: str) -> pd.DataFrame:

@@ -61,7 +61,7 @@ def records(variables: Variables, key: str | None) -> tuple[str, Table] | None:
 
 def beside(variables: Variables, shape: tuple[int, ...]) -> Variables:
     """The variables of this shape, flat. Numbers and text count, and axes of length 1 do not."""
-    plain = {name: array for name, array in variables.items() if array.dtype.kind in "fiubUS"}
+    plain = {name: array for name, array in variables.items() if array.dtype.kind in "fiubUSO"}
     return {name: array.ravel() for name, array in plain.items() if array.squeeze().shape == shape}
 
 
@@ -84,8 +84,14 @@ def with_positions(variables: Variables, name: str) -> tuple[Table, list[str]]:
 
 def as_table(columns: Mapping[Any, NDArray[Any]], named: bool = True) -> Table:
     """Flat arrays of one length, side by side."""
-    cells = pd.DataFrame(
-        {i: c.astype(float if c.dtype.kind in "fiu" else str) for i, c in enumerate(columns.values())}
-    )
+    cells = pd.DataFrame(dict(enumerate(map(_plain, columns.values()))))
     cells.index += 1
     return Table(cells, list(columns) if named else None)
+
+
+def _plain(column: NDArray[Any]) -> NDArray[Any]:
+    if column.dtype.kind == "O":  # a cell of a MATLAB cell array is itself an array
+        return np.array([" ".join(map(str, np.ravel(cell))) for cell in column])
+    if column.dtype.kind == "S":
+        return np.char.decode(column, errors="replace")
+    return column.astype(float if column.dtype.kind in "fiu" else str)

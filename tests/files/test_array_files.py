@@ -148,6 +148,7 @@ def test_an_entry_under_an_unknown_decoration_is_never_a_name(pattern, tmp_path)
     "text",
     [
         "packet,k1,k2,k3,k4\n" + typed(NUMBERED, between=",", end="\n"),
+        "```csv\npacket,k1,k2,k3,k4\n" + typed(NUMBERED, "{}.0", between=",", end="\n") + "```",
         "k1 k2 k3 k4\n" + typed(NUMBERED, between=" ", end="\n"),
         "  1 2 3 4\n" + typed(NUMBERED, between=" ", end="\n"),
         "\\bordermatrix{ & 1 & 2 & 3 & 4 \\cr\n" + typed(NUMBERED, end="\\cr\n") + "}",
@@ -170,6 +171,7 @@ def test_names_numbers_and_brackets_round_an_array_are_passed_over(text, tmp_pat
     [
         (typed(NUMBERED), "C1 fails.*if the first column numbers the rows"),
         ("u0,u1,u2,u3,u4\n" + typed(NUMBERED, between=",", end="\n"), "C1 fails"),
+        ("a,b,c\n*,1,\n1,*,\n", "row 1, column 3 of the array is empty"),
         ("x,x,4,3\n" + Q2.to_csv(), "row 1, column 1 of the array holds 'x'"),
         (Q2.to_latex() + r"^{\mathsf{T}}", "transposed"),
     ],
@@ -177,6 +179,11 @@ def test_names_numbers_and_brackets_round_an_array_are_passed_over(text, tmp_pat
 def test_what_may_belong_to_the_array_is_not_dropped(text, message, tmp_path):
     with pytest.raises(cclib.InputError, match=message):
         read(tmp_path, text)
+
+
+def test_a_title_is_no_header_for_an_array_without_stars(tmp_path):
+    assert read(tmp_path, "Unicast\n1,1\n").users == 2
+    assert read(tmp_path, "Plain unicast\n1 3 5\n2 4 6\n").users == 3
 
 
 def test_check_array_accounts_for_the_file_whatever_its_verdict(tmp_path, capsys):

@@ -124,6 +124,7 @@ def test_spreadsheet_notes_and_titles_change_nothing(tmp_path):
         ("x,y,rssi\n0,0,-60\n", {}, "seems to hold rssi_dbm"),
         ("x,y,rssi\n0,0,-60\n", {"quantity": "rssi_dbm"}, "needs noise_dbm"),
         ("x,y,gain\n0,0,-60\n", {"quantity": "path_gain", **POWERS}, "must be linear"),
+        ("1e999,1e999,1e999\n", {}, "no finite number"),
         ("x,y,snr\n0,0,-200\n", {}, "all 1 samples are empty or 'not heard'"),
     ],
 )

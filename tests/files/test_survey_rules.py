@@ -86,6 +86,15 @@ def test_labels_that_go_with_the_level_are_named(name, labels, other, tmp_path):
     assert_is_the_survey(read(tmp_path, both, where={name: labels[0]}))
 
 
+def test_labels_in_a_matlab_cell_array_count_too(tmp_path):
+    labels = np.array(["north", "south"], object).repeat(40)
+    savemat(
+        tmp_path / "a.mat", {"x": np.r_[X, X], "y": np.r_[Y, Y], "snr": np.r_[SNR, SNR - 9], "mast": labels}
+    )
+    with pytest.warns(cclib.ResultWarning, match=r"column 'mast' \(north, south\) .* about 9 dB"):
+        cclib.read_radio_map(tmp_path / "a.mat", quantity="snr_db")
+
+
 def test_a_hundred_transmitters_are_noticed_too(tmp_path):
     offsets = np.random.default_rng(0).uniform(-20, 0, 100)
     table = pd.concat([SURVEY.assign(unit=i, rssi=SNR - 90 + offset) for i, offset in enumerate(offsets)])

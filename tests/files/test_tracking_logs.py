@@ -84,6 +84,13 @@ def test_storeys_are_not_merged_in_silence(tmp_path):
         read(tmp_path, LOG.assign(z=[1.5, 4.5] * 3), y="y")
 
 
+def test_a_row_of_totals_is_no_sample(tmp_path):
+    crowd = read(tmp_path, LOG.to_csv(index=False) + "Total,,26.25,29.5\n")
+    assert (
+        np.array_equal(crowd.points, WALK) and "passed over line 8, which sums up the others" in crowd.notes
+    )
+
+
 def test_lost_people_are_counted(tmp_path):
     with pytest.warns(cclib.ResultWarning, match="2 of 8 rows have no position"):
         assert np.array_equal(read(tmp_path, LOG.to_csv(index=False) + "3,1,,\n3,2,inf,1\n").points, WALK)
@@ -104,6 +111,8 @@ def test_wrong_units_are_refused_on_the_venue(tmp_path):
         ("x (cm),y (cm)\n100,200\n", {}, r"set scale to 0\.01"),
         ("x_px,y_px\n100,200\n", {}, "is in pixels"),
         ("x,y\n1,2\n1,2o\n3,4\n", {}, "line 3, column 'y' holds '2o'"),
+        ("x,y\nabout 1,2\n1,2\n3,4\n", {"x": 0, "y": 1}, "line 2, column 'x' holds 'about 1'"),
+        ("x,y\n1,(2)\n3,(4)\n", {}, "too few numbers in 'y'"),
         ("x,y\n1,\n,2\n", {}, "none of the 2 rows has a position"),
         (LOG, {"x": "y", "y": "y"}, "must be different columns"),
         (LOG, {"where": {"person": 3}}, "no row has 3"),
