@@ -9,8 +9,8 @@ UNPINNED := Notice: the versions in requirements.txt did not install, perhaps as
 # Wheels only, since building a pinned Numba or CVXPY from source takes long, and then mostly fails.
 install = $(PIP) --only-binary :all: --constraint requirements.txt --editable $(1) \
 	|| { echo "$(UNPINNED)" >&2; $(PIP) --prefer-binary --editable $(1); }
-# A file stays on one worker, since a notebook's cells share a kernel.
-SIDE_BY_SIDE := --numprocesses logical --maxprocesses 4 --dist loadfile
+# A file stays on one worker, since a notebook's cells share a kernel. The long notebooks go first.
+SIDE_BY_SIDE := --numprocesses logical --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 # Without this, a "python3" kernel of the user's own can win over the one in .venv.
 export JUPYTER_PREFER_ENV_PATH := 1

@@ -17,7 +17,7 @@ from cclib.files import text
 from cclib.files.parameters import NOTEBOOK_KEYS, STUDY_KEYS, VALUES, interpret, read_parameters
 from cclib.files.results import write_results, write_table
 from cclib.running.cluster import connect
-from cclib.study.scenario import FIELDS
+from cclib.study.scenario import FIELDS, Scenario
 from cclib.workbench import cells, notes
 from cclib.workbench.staging import staged
 
@@ -120,8 +120,9 @@ class NotebookRun:
             self._values = over_cell(written | defaults, parameters.values)
         self.scenario = parameters.scenario
 
-        for field in parameters.sweeps.keys() & set(given) - set(keys):
-            _say(f"note: {name} sweeps {field} over {field}{VALUES}, in place of the one value")
+        for field in parameters.sweeps:
+            if (field in given and field not in keys) or self[field] != getattr(Scenario(), field):
+                _say(f"note: where {name} sweeps {field}, {field}{VALUES} takes the place of the one value")
         read = {*_KEYS, *cells.mentioned([*history, *(saved.code if saved else ())])}
         own = in_cell or [key for key, value in namespace.items() if isinstance(value, int | float)]
         unread = [key for key in own if key not in read and not key.startswith("_")]
