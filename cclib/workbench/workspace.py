@@ -35,7 +35,7 @@ def figures(names: list[str], parameter_file: Path | None = None) -> dict[str, t
 
 def lay_out(target: Path) -> int:
     """Copy the notebooks and parameter files into `target`, and return how many. Nothing is overwritten."""
-    sources = [*BUNDLED.glob("notebooks/*.ipynb"), *BUNDLED.glob("params/*.yaml")]
+    sources = [*BUNDLED.glob("notebooks/*.ipynb"), *BUNDLED.glob("params/[!.]*.*")]
     copies = {source: target / source.relative_to(BUNDLED) for source in sorted(sources)}
     for copy in copies.values():
         if copy.exists():
