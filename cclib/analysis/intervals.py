@@ -5,6 +5,7 @@ interval says. Schemes that ran on the same drops have these values in matching 
 the rooms make them high in the other. So any ratio of such arrays gives the interval of that ratio.
 """
 
+import zlib
 from functools import cache
 
 import numpy as np
@@ -44,7 +45,7 @@ class Sample:
         if units.max() + 1 < LEAST_ROOMS:
             units = np.unique(times["drop"].to_numpy(), return_inverse=True)[1]
         values = one_run(times)
-        order = np.argsort(values)
+        order = np.argsort(values, kind="stable")
         self._values, self._unit = values[order], (units % _MOST_UNITS)[order]
         self._freedom = max(int(self._unit.max()), 1)
 
@@ -56,11 +57,16 @@ class Sample:
         """The mean time, with Student's t interval on a log scale, since times are positive and skewed."""
         mean, errors = self._values.mean(), self._errors(self._values)
         spread = np.linalg.norm(errors) / mean if mean > 0 else 0
-        return _paired(mean, mean * np.exp(spread * special.stdtrit(self._freedom, _LEVELS)), errors)
+        plausible = mean * np.exp(spread * special.stdtrit(self._freedom, _LEVELS))
+        return _paired(mean, plausible, _weights(errors.size) @ errors)
 
     def percentile(self, percentile: float) -> FloatArray:
         """A percentile, interpolated as `numpy.percentile` does it, with Woodruff's interval."""
-        return _paired(*self._woodruff(percentile, _LEVELS))
+        estimate, plausible, errors = self._woodruff(percentile, _LEVELS)
+        # Two schemes whose tails hold the same drops here need not agree everywhere. So each gets one drop's
+        # worth of noise, which is the same only for schemes that put all their drops in the same order.
+        noise = np.random.default_rng(zlib.crc32(self._unit.tobytes())).standard_normal(_LEVELS.size)
+        return _paired(estimate, plausible, _weights(errors.size) @ errors + noise / self._values.size)
 
     def percentile_interval(self, percentile: float) -> tuple[float, float, float]:
         """`interval(self.percentile(percentile))`, without the cost of the values between its ends."""
@@ -93,10 +99,9 @@ class Sample:
         return estimate, np.interp(shares * (drops - 1), np.arange(drops), self._values), errors
 
 
-def _paired(estimate: float, ascending: FloatArray, errors: FloatArray) -> FloatArray:
-    """The estimate, then the plausible values in the order of the units' randomly weighted errors."""
-    ranks = (_weights(errors.size) @ errors).argsort(kind="stable").argsort()
-    return np.concatenate([[estimate], ascending[ranks]])
+def _paired(estimate: float, ascending: FloatArray, scores: FloatArray) -> FloatArray:
+    """The estimate, then the plausible values, ranked as the scores are."""
+    return np.concatenate([[estimate], ascending[scores.argsort(kind="stable").argsort()]])
 
 
 def interval(statistic: FloatArray) -> tuple[float, float, float]:

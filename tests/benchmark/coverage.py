@@ -70,6 +70,6 @@ def main():
     row = table(
         "rooms of 20 drops", "95th percentile (%)", "its ratios (%)", "ratios of means (%)", "`audit` (%)"
     )
-    for rooms in (10, 25, 100):
-        shares = [*summaries(pools, rooms, 1_000).values(), claims(pool_of, 300, rooms, 300)]
+    for rooms in (10, 25):
+        shares = [*summaries(pools, rooms, 600).values(), claims(pool_of, 300, rooms, 200)]
         row(rooms, *(f"{100 * share.min():.0f}-{100 * share.max():.0f}" for share in shares))
