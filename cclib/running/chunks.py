@@ -1,7 +1,9 @@
 """The unit of Monte Carlo work: some drops of one scenario, under all of its schemes."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,9 @@ from cclib.study.scenario import Scenario, chances, venue_of
 from cclib.study.scheme import Scheme, delivery_of
 
 _MOST_CHANNEL_ENTRIES = 2**19
+
+# Places in a job's order of work, rising. A chunk's are a range, its span.
+Places = Sequence[int]
 
 
 class Times(NamedTuple):
@@ -30,27 +35,30 @@ class Job:
     schemes: tuple[Scheme, ...]
     training: bool = False
 
-    def drops(self, span: range) -> IntArray:
+    def drops(self, places: Places) -> IntArray:
         """The drops at these places in the order of work."""
         rooms = min(self.scenario.rooms, self.scenario.drops)
         each, extra = divmod(self.scenario.drops, rooms)
-        place = np.arange(span.start, span.stop)
+        place = np.asarray(places)
         room = np.maximum(place // (each + 1), (place - extra) // each)
         return room + rooms * (place - room * each - np.minimum(room, extra))
 
-    def spans(self) -> list[range]:
-        """The chunks. They do not depend on the workers, so any later run can reuse stored ones.
+    @cached_property
+    def chunks(self) -> int:
+        """How many chunks there are. They do not depend on the workers, so a later run can reuse them.
 
         A chunk lasts from about 30 ms, below which its overhead would show, to about 1 s, beyond which an
-        interruption would be slow. Within that there are 16, to keep several cores busy.
+        interruption would lose much. Within that there are 16, to keep several cores busy.
         """
         scenario, microseconds = self.scenario, self.microseconds_a_drop
         size = min(max(scenario.drops / 16, 30_000 / microseconds), 1_000_000 / microseconds)
         size = min(size, _MOST_CHANNEL_ENTRIES / (scenario.users * scenario.antennas))
-        chunks = min(math.ceil(scenario.drops / size - 1e-9), scenario.drops)
-        return [
-            range(i * scenario.drops // chunks, (i + 1) * scenario.drops // chunks) for i in range(chunks)
-        ]
+        return min(math.ceil(scenario.drops / size - 1e-9), scenario.drops)
+
+    def spans(self) -> Iterator[range]:
+        """The chunks, made one at a time, since there can be millions."""
+        drops, chunks = self.scenario.drops, self.chunks
+        return (range(i * drops // chunks, (i + 1) * drops // chunks) for i in range(chunks))
 
     @property
     def microseconds_a_drop(self) -> float:
@@ -59,11 +67,11 @@ class Job:
             return 1e7 * len(self.schemes)
         return sum(delivery_of(scheme, self.scenario).microseconds for scheme in self.schemes)
 
-    def run(self, span: range) -> Times:
-        """Simulate one chunk."""
+    def run(self, places: Places) -> Times:
+        """Simulate the drops at these places."""
         scenario, venue = self.scenario, venue_of(self.scenario)
         root = draws.root_key(scenario.seed, self.training)
-        drops = self.drops(span)
+        drops = self.drops(places)
         rooms = drops % scenario.rooms
         keys = draws.drop_keys(root, rooms, drops)
         channels = np.empty((len(drops), scenario.users, scenario.antennas), complex)
@@ -80,3 +88,6 @@ class Job:
             delivery_of(s, scenario).times(channels, cached[i], seeds) for i, s in enumerate(self.schemes)
         ]
         return Times(np.array([r[0] for r in results]) * scenario.seconds, np.array([r[1] for r in results]))
+
+
+Task = tuple[Job, Places]

@@ -1,8 +1,35 @@
-"""Connecting to a Dask scheduler."""
+"""Running chunks on a Dask cluster."""
 
+import asyncio
+import itertools
+import logging
+import queue
+import time
+import warnings
+import weakref
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from cclib.errors import InputError
+from cclib.radio.radio_map import RadioMap
+from cclib.running import parcels
+from cclib.running.chunks import Job, Task, Times
+from cclib.running.fingerprint import code_digest
+
+_LEAST_WINDOW, _TASKS_A_THREAD = 64, 4
+_POLL_S, _RECOUNT_S = 0.1, 2
+
+# Each map's future on the cluster that it last went to. It stays there for as long as the map lives here.
+_sent: weakref.WeakKeyDictionary[RadioMap, Any] = weakref.WeakKeyDictionary()
+
+
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """Closing a client whose scheduler is lost makes Dask log the traceback of its attempt to reconnect."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
 def connect(address: str) -> Any:
@@ -13,7 +40,113 @@ def connect(address: str) -> Any:
         raise InputError(
             "a scheduler needs the cluster extra; in a clone: pip install '.[cluster]'"
         ) from None
+    logging.getLogger("distributed.client").addFilter(_worth_logging)
     try:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address} ({error})") from None
+
+
+def _remote_functions() -> tuple[Callable[[], str], Callable[..., Any]]:
+    """What runs on the cluster. Inner functions travel by value, so they run even where cclib is missing."""
+    digest = code_digest()
+
+    def fault() -> str:
+        try:
+            from cclib.running import fingerprint
+        except ImportError as error:
+            return f"cannot import cclib ({error})"
+        return "" if fingerprint.code_digest() == digest else "has another version of cclib than this program"
+
+    def chunk(parcel: Any, map_parts: Any, places: Any) -> Any:
+        if found := fault():  # a worker may have joined after the check
+            return found
+        from cclib.running.parcels import open_job
+
+        return tuple(open_job(parcel, map_parts).run(places))
+
+    return fault, chunk
+
+
+def _refuse(who: str, fault: str) -> None:
+    if fault:
+        raise InputError(f"{who} {fault}; install the same lapda-workbench there as here")
+
+
+def _upload(client: Any, function: Callable[..., Any], content: Any) -> Any:
+    """Data as a task. Unlike scattered data, the scheduler can make it again when its worker dies."""
+    import dask
+
+    with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 PB"}):
+        return client.submit(function, content, pure=False)
+
+
+def _map_future(client: Any, venue: RadioMap | None) -> Any:
+    if venue is None:
+        return None
+    future = _sent.get(venue)
+    if future is None or future.client is not client or future.status in ("cancelled", "error"):
+        future = _sent[venue] = _upload(client, list, parcels.pack_map(venue))
+    return future
+
+
+def _submitted(tasks: Iterable[Task], client: Any) -> Iterator[tuple[Any, Task]]:
+    """Each task with its future. It is sent only when asked for, and the first after the cluster's check."""
+    fault, chunk = _remote_functions()
+    job: Job | None = None
+    for next_job, places in tasks:
+        if job is None:
+            _refuse("the Dask scheduler", client.run_on_scheduler(fault))
+            workers = client.run(fault, on_error="ignore")  # one that has just died is no fault
+            for address, found in workers.items():
+                _refuse(f"the Dask worker at {address}", found)
+            if not workers:
+                warnings.warn("the Dask cluster has no workers yet, so the run waits for one", stacklevel=2)
+        if next_job is not job:
+            job = next_job
+            inputs = (
+                _upload(client, np.asarray, parcels.pack_job(job)),
+                _map_future(client, job.scenario.radio_map),
+            )
+        yield client.submit(chunk, *inputs, places, pure=False), (job, places)
+
+
+def on_cluster(tasks: Iterable[Task], client: Any) -> Generator[tuple[Task, Times] | None, None, None]:
+    """Finished tasks, and None while it waits. Only a few for each worker thread are out at once."""
+    from distributed import KilledWorker
+    from distributed.comm import CommClosedError
+
+    waiting, window, counted = _submitted(tasks, client), _LEAST_WINDOW, -float("inf")
+    pending: dict[Any, Task] = {}
+    done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    try:
+        while client.status == "running":
+            if time.monotonic() > counted + _RECOUNT_S:
+                window = max(_LEAST_WINDOW, _TASKS_A_THREAD * sum(client.nthreads().values()))
+                counted = time.monotonic()
+            for future, task in itertools.islice(waiting, max(window - len(pending), 0)):
+                pending[future] = task
+                future.add_done_callback(done.put)
+                yield None
+            if not pending:
+                return
+            try:
+                future = done.get(timeout=_POLL_S)
+            except queue.Empty:
+                yield None
+                continue
+            if isinstance(result := future.result(), str):
+                _refuse("a Dask worker", result)
+            yield pending.pop(future), Times(*result)
+    except KilledWorker:
+        raise ConnectionError("several Dask workers died on one chunk; they may need more memory") from None
+    except (CancelledError, CommClosedError):
+        pass
+    except Exception:
+        if client.status == "running":
+            raise
+    finally:
+        if client.status == "running":
+            with suppress(OSError):
+                client.cancel(list(pending))
+    raise ConnectionError("lost the Dask scheduler: it has stopped or restarted, or the client is closed")

@@ -1,9 +1,14 @@
-"""Running chunks: on threads or on a Dask cluster, from and into a checkpoint folder."""
+"""Running chunks: on threads or on a Dask cluster, from and into a checkpoint folder.
+
+The calling thread only collects, so it is always free to draw the bar and to take Ctrl-C.
+"""
 
 import os
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import closing
+import queue
+import threading
+import time
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +17,18 @@ import numpy as np
 from cclib import checks
 from cclib.errors import InputError
 from cclib.running.checkpoints import Checkpoints
-from cclib.running.chunks import Job, Times
-from cclib.running.fingerprint import code_digest
+from cclib.running.chunks import Job, Task, Times
+from cclib.running.cluster import on_cluster
 
-Task = tuple[Job, range]
-Finished = Generator[tuple[Task, Times], None, None]
-
-# Told of each finished chunk: its drops, and whether it came from disk. It may raise to cancel the run.
+# Told of each finished chunk: its drops, and whether it came from disk. While none finishes, it is told of no
+# drops a few times a second. It may raise to cancel the run.
 Tick = Callable[[int, bool], None]
+
+# Finished tasks. A None among them only gives the source's thread a chance to stop.
+Source = Generator[tuple[Task, Times] | None, None, None]
+
+_HEARTBEAT_S = 0.2
+_GRACE_S = 0.5  # for chunks in hand when a run is cancelled; longer ones end unobserved
 
 
 def cores() -> int:
@@ -27,46 +36,61 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _on_threads(tasks: Sequence[Task], workers: int) -> Finished:
-    if workers == 1:
-        yield from (((job, span), job.run(span)) for job, span in tasks)
-        return
-    pool = ThreadPoolExecutor(workers)
+def _on_threads(tasks: Iterable[Task], workers: int) -> list[Source]:
+    """A source for each thread. A task is not even made until one of them is free."""
+    waiting, lock = iter(tasks), threading.Lock()
+
+    def source() -> Source:
+        while True:
+            with lock:
+                task = next(waiting, None)
+            if task is None:
+                return
+            yield task, task[0].run(task[1])
+
+    return [source() for _ in range(workers)]
+
+
+def _gathered(sources: Sequence[Source], tick: Tick) -> Generator[tuple[Task, Times], None, None]:
+    """All that the sources give. Each has a daemon thread, since compiled code cannot be interrupted."""
+    arrivals: queue.SimpleQueue[tuple[Task, Times] | BaseException | None] = queue.SimpleQueue()
+    stop = threading.Event()
+
+    def drain(source: Source) -> None:
+        try:
+            with closing(source):
+                for finished in source:
+                    if stop.is_set():
+                        return
+                    if finished:
+                        arrivals.put(finished)
+            arrivals.put(None)
+        except BaseException as error:
+            arrivals.put(error)
+
+    threads = [threading.Thread(target=drain, args=[source], daemon=True, name="cclib") for source in sources]
     try:
-        pending = {pool.submit(job.run, span): (job, span) for job, span in tasks}
-        for future in as_completed(pending):
-            yield pending.pop(future), future.result()
+        for thread in threads:
+            thread.start()
+        running = len(threads)
+        while running:
+            try:
+                arrival = arrivals.get(timeout=_HEARTBEAT_S)
+            except queue.Empty:
+                pass
+            else:
+                if isinstance(arrival, BaseException):
+                    raise arrival
+                if arrival is None:
+                    running -= 1
+                else:
+                    yield arrival
+            tick(0, False)
     finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _unpack_job(parcel: bytes, digest: str) -> Job:
-    import cloudpickle
-
-    if digest != code_digest():
-        raise InputError("a worker has another version of cclib than this program; install the same on both")
-    return cloudpickle.loads(parcel)
-
-
-def _on_cluster(tasks: Sequence[Task], client: Any) -> Finished:
-    import cloudpickle
-    import distributed
-
-    # Each job travels once, by value, so functions from a notebook come along. It is a task and not
-    # scattered data, so the scheduler can make it again when the worker that held it dies.
-    jobs = {
-        job: client.submit(_unpack_job, cloudpickle.dumps(job), code_digest(), pure=False)
-        for job in dict.fromkeys(job for job, _ in tasks)
-    }
-    futures = client.map(Job.run, [jobs[job] for job, _ in tasks], [span for _, span in tasks], pure=False)
-    pending = dict(zip(futures, tasks, strict=True))
-    del futures
-    try:
-        for future in distributed.as_completed(list(pending), loop=client.loop):
-            yield pending[future], future.result()
-            del pending[future]
-    finally:
-        client.cancel([*pending, *jobs.values()])
+        stop.set()
+        deadline = time.monotonic() + _GRACE_S
+        for thread in filter(threading.Thread.is_alive, threads):
+            thread.join(max(deadline - time.monotonic(), 0))
 
 
 def run_jobs(
@@ -77,32 +101,32 @@ def run_jobs(
     client: Any = None,
 ) -> list[Times]:
     """The times of every job, in the order of its drops."""
-    workers = cores() if workers is None else checks.count("workers", workers, high=1024)
+    threads = cores() if workers is None else checks.count("workers", workers, high=1024)
     if client is not None and not hasattr(client, "scheduler_info"):
         raise InputError(f"client must be a distributed.Client, got {checks.shown(client)}")
+    tell: Tick = tick or (lambda drops, from_disk: None)
     stored = None if checkpoint is None else Checkpoints(Path(checkpoint), jobs)
     shapes = {job: (len(job.schemes), job.scenario.drops) for job in jobs}
     results = {job: Times(np.empty(shape), np.empty(shape, bool)) for job, shape in shapes.items()}
 
-    def collect(job: Job, span: range, times: Times, from_disk: bool) -> None:
-        drops = job.drops(span)
+    def collect(task: Task, times: Times, from_disk: bool) -> None:
+        job, drops = task[0], task[0].drops(task[1])
         results[job].seconds[:, drops], results[job].estimated[:, drops] = times
-        if tick:
-            tick(len(span), from_disk)
+        tell(len(drops), from_disk)
 
-    tasks = []
-    for job in jobs:
-        for span in job.spans():
-            if stored and (times := stored.load(job, span)):
-                collect(job, span, times, True)
-            else:
-                tasks.append((job, span))
-    if tasks:
-        with closing(
-            _on_threads(tasks, workers) if client is None else _on_cluster(tasks, client)
-        ) as finished:
-            for (job, span), times in finished:
-                if stored:
-                    stored.save(job, span, times)
-                collect(job, span, times, False)
+    with ExitStack() as running:
+
+        def compute(tasks: Iterable[Task]) -> Iterable[tuple[Task, Times]]:
+            sources = _on_threads(tasks, threads) if client is None else [on_cluster(tasks, client)]
+            return running.enter_context(closing(_gathered(sources, tell)))
+
+        resumed = set()
+        for task, times in stored.resume(compute) if stored else ():
+            resumed.add(task)
+            collect(task, times, True)
+            tell(0, False)
+        for task, times in compute((job, s) for job in jobs for s in job.spans() if (job, s) not in resumed):
+            if stored:
+                stored.save(*task, times)
+            collect(task, times, False)
     return list(results.values())

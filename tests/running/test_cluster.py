@@ -1,0 +1,178 @@
+"""Local Dask clusters give the same times as threads, and their faults take one line to tell."""
+
+import json
+import os
+import signal
+import sys
+import threading
+import types
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from long_runs import SCENARIO, assert_identical, expected, finished, started
+from support import command, wait_until
+
+import cclib
+from cclib import Scenario, Scheme
+from cclib.running.chunks import Job
+from cclib.running.execution import run_jobs
+
+distributed = pytest.importorskip("distributed")
+
+STUDY = "users: 16\nantennas: 1\ndrops: 100\n"
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    options = {"host": "127.0.0.1", "dashboard_address": None}
+    options |= {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
+    options |= {"local_directory": tmp_path_factory.mktemp("dask")}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@contextmanager
+def dask_process(kind, folder, *arguments, with_cclib=True):
+    program = f"from distributed.cli.dask_{kind} import main; main()"
+    if not with_cclib:
+        program = f"import sys; sys.modules['cclib'] = None; {program}"
+    arguments += ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    with started("-c", program, *arguments, program=sys.executable, cwd=folder) as process:
+        yield process
+
+
+@contextmanager
+def scheduler(folder, **options):
+    """A scheduler's process and its address, beside a parameter file."""
+    (folder / "study.yaml").write_text(STUDY)
+    file = folder / "scheduler.json"
+    with dask_process("scheduler", folder, "--port", 0, "--scheduler-file", file, **options) as process:
+        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+        yield process, json.loads(file.read_text())["address"]
+
+
+def test_a_cluster_matches_one_worker(client, tmp_path):
+    for _ in range(2):
+        assert_identical(cclib.simulate(SCENARIO, client=client, checkpoint=tmp_path / "kept"), expected())
+
+    share = 0.25
+    schemes = [Scheme("mine", lambda snr, _: np.where(snr < np.median(snr), 2 * share, 0))]
+    venue = Scenario(drops=100, radio_map=cclib.synthetic_floor())
+    assert_identical(cclib.simulate(venue, schemes, client=client), cclib.simulate(venue, schemes))
+
+    where = cclib.simulate(venue, [Scheme("where", delivery=lambda *_: os.getpid())], client=client)
+    assert set(where["delivery_time"]) <= set(client.run(os.getpid).values())
+
+    (tmp_path / "study.yaml").write_text(STUDY)
+    address = client.scheduler.address
+    done = command("simulate", "study.yaml", "--scheduler", address, "--save", "out", cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert_identical(cclib.load_results(tmp_path / "out"), expected())
+
+
+def test_a_channel_map_travels_once_for_all_points_and_calls(client, monkeypatch):
+    rng = np.random.default_rng(0)
+    venue = cclib.ChannelMap(rng.uniform(0, 5, (20_000, 2)), rng.normal(size=(20_000, 32, 2)) @ [1, 1j])
+    scenario, sent, send = Scenario(users=4, drops=50, radio_map=venue), [], client._send_to_scheduler
+
+    def counted(message):
+        sent.append(sum(map(len, distributed.protocol.dumps(message))))
+        send(message)
+
+    monkeypatch.setattr(client, "_send_to_scheduler", counted)
+    for antennas in ([2, 3, 4], [32]):
+        there, here = (cclib.sweep(scenario, antennas=antennas, client=where) for where in (client, None))
+        assert_identical(there, here)
+    assert 1 < sum(sent) / venue.channels.nbytes < 1.2
+    moved = client.run(lambda dask_worker: sum(entry["total"] for entry in dask_worker.transfer_incoming_log))
+    assert sum(moved.values()) < 1.2 * venue.channels.nbytes
+
+
+def test_a_cluster_gets_a_window_of_chunks_and_drops_them_on_an_interruption(client):
+    job, held = Job(Scenario(drops=10**7), (Scheme("slow", delivery=lambda *_: 1),)), []
+
+    def chunks():
+        return sum(
+            "chunk" in key for key in client.run_on_scheduler(lambda dask_scheduler: [*dask_scheduler.tasks])
+        )
+
+    def tick(drops, _):
+        if drops:
+            held.append(chunks())
+        if len(held) == 5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run_jobs([job], tick=tick, client=client)
+    assert 2 < max(held) < 200 < job.chunks
+    wait_until(lambda: not chunks())
+
+
+def test_a_rule_that_cannot_travel_or_fails_there_says_why(client, monkeypatch):
+    lock, module = threading.Lock(), types.ModuleType("only_here")
+    monkeypatch.setitem(sys.modules, "only_here", module)
+    for rule, error, message in [
+        (lambda *_: lock.locked(), cclib.InputError, "cannot be sent to the cluster"),
+        (lambda *_: module.time, cclib.InputError, "a Dask worker lacks .*only_here"),
+        (lambda *_: 1 / 0, ZeroDivisionError, "division"),
+    ]:
+        with pytest.raises(error, match=message):
+            cclib.simulate(Scenario(drops=1), Scheme("mine", delivery=rule), client=client)
+
+
+def test_workers_of_another_version_are_refused(client, monkeypatch):
+    monkeypatch.setattr("cclib.running.cluster.code_digest", lambda: "edited")
+    monkeypatch.setattr(client, "run_on_scheduler", lambda _: "")
+    with pytest.raises(cclib.InputError, match=r"worker at tcp://127.* has another version"):
+        cclib.simulate(SCENARIO, client=client)
+
+
+def test_a_cluster_that_loses_a_worker_midway_gives_the_same_times(client, tmp_path):
+    victim = next(iter(client.run(os.getpid).values()))
+    with ThreadPoolExecutor(1) as pool:
+        run = pool.submit(cclib.simulate, SCENARIO.replace(drops=600), client=client, checkpoint=tmp_path)
+        wait_until(lambda: len(finished(tmp_path)) >= 2)
+        os.kill(victim, signal.SIGKILL)
+        at_the_kill = len(finished(tmp_path))
+        times = run.result()
+    assert at_the_kill < len(finished(tmp_path))
+    assert_identical(times, expected(600))
+
+
+def test_a_scheduler_without_the_package_is_one_line(tmp_path):
+    with scheduler(tmp_path, with_cclib=False) as (_, address):
+        done = command("simulate", "study.yaml", "--scheduler", address, cwd=tmp_path)
+    [line] = done.stderr.splitlines()
+    assert done.returncode == 2 and line.startswith("error: the Dask scheduler cannot import cclib")
+
+
+def test_a_worker_without_the_package_is_refused_even_if_it_joins_late(tmp_path):
+    with (
+        scheduler(tmp_path) as (_, address),
+        started("simulate", "study.yaml", "--scheduler", address, cwd=tmp_path) as early,
+    ):
+        assert "no workers yet" in early.stderr.readline()
+        with dask_process("worker", tmp_path, address, "--no-nanny", with_cclib=False):
+            [line] = early.communicate(timeout=120)[1].splitlines()
+            assert line.startswith("error: a Dask worker cannot import cclib")
+            with (
+                distributed.Client(address, set_as_default=False) as client,
+                pytest.raises(cclib.InputError, match=r"worker at tcp://127.* cannot import cclib"),
+            ):
+                cclib.simulate(SCENARIO, client=client)
+
+
+def test_a_lost_scheduler_is_one_line(tmp_path):
+    with (
+        scheduler(tmp_path) as (process, address),
+        started("simulate", "study.yaml", "--scheduler", address, cwd=tmp_path) as run,
+    ):
+        assert "no workers yet" in run.stderr.readline()
+        process.kill()
+        [line] = run.communicate(timeout=120)[1].splitlines()
+    assert run.returncode == 1 and line.startswith("error: lost the Dask scheduler")

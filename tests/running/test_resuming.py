@@ -1,0 +1,185 @@
+"""An interrupted study carries on, and never with another study's numbers."""
+
+import dataclasses
+import errno
+import os
+import signal
+import subprocess
+import sys
+import types
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+from long_runs import SCENARIO, assert_identical, expected, finished, started
+from support import command, wait_until
+
+import cclib
+from cclib import Scenario, Scheme
+from cclib.running.chunks import Job
+from cclib.running.fingerprint import job_key
+
+SMALL = Scenario(users=4, antennas=2, drops=100, room_size_m=5)
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The places of the drops that are computed, and not read from disk."""
+    places, run = [], Job.run
+    monkeypatch.setattr(Job, "run", lambda job, these: places.extend(these) or run(job, these))
+    return places
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+def test_a_killed_command_carries_on(stop, tmp_path):
+    (tmp_path / "study.yaml").write_text("users: 16\nantennas: 1\ndrops: 600\n")
+    arguments, folder = ["simulate", "study.yaml", "--checkpoint", "kept", "--save", "out"], tmp_path / "kept"
+    with started(*arguments, "--workers", 1, cwd=tmp_path) as process:
+        wait_until(lambda: len(finished(folder)) >= 2)
+        process.send_signal(stop)
+        assert process.wait() == (130 if stop == signal.SIGINT else -stop)
+    kept = {path: path.stat().st_mtime_ns for path in finished(folder)}
+    assert not (tmp_path / "out.json").exists()
+
+    assert command(*arguments, cwd=tmp_path).returncode == 0
+    spans = [path.name.split("-", 2)[2] for path in finished(folder)]
+    assert len(set(spans)) == len(spans) > len(kept)
+    assert {path: path.stat().st_mtime_ns for path in kept} == kept
+    assert_identical(cclib.load_results(tmp_path / "out"), expected(600))
+
+
+def test_sixteen_drops_from_as_many_rooms_are_checked(computed, tmp_path):
+    times = cclib.simulate(SCENARIO, checkpoint=tmp_path)
+    assert len(computed) == 100
+    computed.clear()
+    assert_identical(cclib.simulate(SCENARIO, checkpoint=tmp_path), times)
+    assert len(computed) == len({place // 4 for place in computed}) == 16
+
+
+def test_only_damaged_chunks_are_computed_again(computed, tmp_path):
+    scheme = Scheme("mine", delivery=lambda channels, *_: abs(channels).sum())
+    times = cclib.simulate(SMALL.replace(drops=160), scheme, checkpoint=tmp_path)
+    cut, flipped, swapped, intact, *_ = chunks = finished(tmp_path)
+    cut.write_bytes(cut.read_bytes()[:100])
+    flipped.write_bytes(flipped.read_bytes()[:40] + bytes(8) + flipped.read_bytes()[48:])
+    swapped.write_bytes(intact.read_bytes())
+    computed.clear()
+    assert_identical(cclib.simulate(SMALL.replace(drops=160), scheme, checkpoint=tmp_path), times)
+    assert len(chunks) == 16 and len(computed) == 3 * 10 + 13
+
+
+def test_a_full_disk_costs_the_checkpoint_and_not_the_run(tmp_path, monkeypatch):
+    def full(path, _):
+        path.touch()
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    with pytest.warns(cclib.ResultWarning, match="No space left"):
+        assert_identical(cclib.simulate(SCENARIO, checkpoint=tmp_path), expected())
+    assert not list(tmp_path.iterdir())
+
+
+def scaled(factor):
+    """Rules of one name and one text, which no key tells apart."""
+    return Scheme("mine", delivery=lambda channels, *_: factor * abs(channels).sum())
+
+
+def test_runs_that_share_a_folder_do_not_harm_each_other(computed, tmp_path):
+    schemes = [scaled(1), scaled(1), scaled(1 + 1e-6)]
+    alone = [cclib.simulate(SMALL, scheme) for scheme in schemes]
+    for _ in range(2):
+        computed.clear()
+        with ThreadPoolExecutor(3) as pool:
+            results = list(pool.map(lambda s: cclib.simulate(SMALL, s, checkpoint=tmp_path), schemes))
+        for times, other in zip(results, alone, strict=True):
+            assert_identical(times, other)
+    assert len(set(computed)) <= 16
+
+
+def test_an_edited_rule_that_is_interrupted_keeps_apart_from_the_old_one(computed, tmp_path):
+    cclib.simulate(SMALL, scaled(1), checkpoint=tmp_path)
+    old = set(finished(tmp_path))
+    times = cclib.simulate(SMALL, scaled(2), checkpoint=tmp_path)
+    for path in sorted(set(finished(tmp_path)) - old)[3:]:
+        path.unlink()
+    computed.clear()
+    assert_identical(cclib.simulate(SMALL, scaled(2), checkpoint=tmp_path), times)
+    assert len(set(computed)) < 100
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import functools\nhelper = functools.cache(lambda: SHARE)\nrule = lambda snr, _: 0 * snr + helper()",
+        "def rule(snr, _):\n import settings\n return 0 * snr + settings.share",
+        "class Table:\n def __getitem__(self, key): return SHARE\nrule = lambda snr, _: 0 * snr + Table()[0]",
+    ],
+    ids=["cached helper", "inner import", "getitem"],
+)
+def test_a_rule_edited_out_of_sight_gets_its_own_times(source, tmp_path, monkeypatch):
+    for share in (0.1, 0.3):
+        monkeypatch.setitem(sys.modules, "settings", types.SimpleNamespace(share=share))
+        exec(source.replace("SHARE", str(share)), namespace := {})
+        schemes = ["uniform_coded", Scheme("mine", namespace["rule"])]
+        assert_identical(cclib.simulate(SMALL, schemes, checkpoint=tmp_path), cclib.simulate(SMALL, schemes))
+
+
+def test_rules_with_a_set_or_numba_resume_in_a_new_process(tmp_path):
+    (tmp_path / "study.py").write_text("""
+import cclib, numba, threading
+calls, words, lock = [], {"a", "b", "c", "d"}, threading.Lock()
+total = numba.njit(lambda x: x + 1.0)
+def rule(channels, cached, scenario):
+    with lock:
+        calls.append("a" in {"a", "b", "c"})
+    return total(abs(channels).sum()) + len(words)
+cclib.simulate(cclib.Scenario(drops=100), cclib.Scheme("mine", "uniform", rule), checkpoint="kept")
+print(len(calls))
+""")
+    for seed, calls in [("1", b"100\n"), ("2", b"16\n")]:
+        variables = os.environ | {"PYTHONHASHSEED": seed}
+        assert subprocess.check_output([sys.executable, "study.py"], cwd=tmp_path, env=variables) == calls
+
+
+def key(scenario=SMALL, scheme=None, training=False):
+    return job_key(Job(scenario, (scheme or Scheme("a"),), training))
+
+
+def altered(record, name, value):
+    """A copy with one field changed, past the checks."""
+    copy = dataclasses.replace(record)
+    vars(copy)[name] = value
+    return copy
+
+
+def test_the_key_covers_every_field_and_the_library(monkeypatch):
+    keys = [key(), key(training=True)]
+    keys += [key(altered(SMALL, field.name, 77)) for field in dataclasses.fields(Scenario)]
+    keys += [key(scheme=altered(Scheme("a"), field.name, 77)) for field in dataclasses.fields(Scheme)]
+    monkeypatch.setattr("cclib.running.fingerprint.code_digest", lambda: "another version")
+    assert len({*keys, key()}) == len(keys) + 1
+
+
+def test_the_key_covers_the_content_of_maps_crowds_arrays_and_rules():
+    def values():
+        line, ones = [[0, 0], [1, 0]], np.ones((2, 2))
+        return [
+            cclib.RadioMap(line, [0, 10]),
+            cclib.RadioMap(line, [0, 11]),
+            cclib.RadioMap(line, [0, 10], 0.5),
+            cclib.ChannelMap(line, ones),
+            cclib.ChannelMap(line, ones * [1, 1j]),
+            cclib.Occupancy(line, radius_m=1, background=0.1),
+            cclib.Occupancy(line, [1, 2], radius_m=1, background=0.1),
+            cclib.Occupancy(line, radius_m=2, background=0.1),
+            cclib.Occupancy(line, radius_m=1, background=0.2),
+            (cclib.MLPDA([[0, 1], [1, 0]], 1),),
+            (cclib.MLPDA([[1, 0], [0, 1]], 1),),
+            (cclib.MLPDA([[1, 0], [0, 1]], 2),),
+            lambda *_: 1,
+            lambda *_: 2,
+        ]
+
+    first, second = ([key(scheme=altered(Scheme("a"), "delivery", v)) for v in values()] for _ in range(2))
+    assert first == second and len(set(first)) == len(first)
