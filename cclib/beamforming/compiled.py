@@ -25,6 +25,7 @@ def kernel(function: Function, **options: Any) -> Function:
 def inner_kernel(function: Function) -> Function:
     """A kernel that only other kernels call, and that allocates nothing.
 
-    It can then skip reference counting, which otherwise costs as much as the arithmetic on small matrices.
+    It can then skip reference counting, and is inlined into its caller. Counting references, or passing many
+    arrays, costs as much as the arithmetic on small matrices.
     """
-    return kernel(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return kernel(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)

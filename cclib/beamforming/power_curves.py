@@ -22,75 +22,96 @@ STANDARD_ERROR = 0.005
 MIN_ROUNDS = 24
 
 _CURVE_ERROR = 2e-7  # in log speed, and so relative to a time
-_LAST_DUAL_STEP = 3e-5  # Newton's method leaves about the square of its last step
+_LAST_DUAL_STEP = 2e-4  # Newton's method leaves about the square of its last step
 _LAST_ROOT_STEP = 1e-4
-_ROUGH_DUAL_STEP, _ROUGH_POWER = 0.01, 0.1
 _MAX_NODES = 400
-_X, _Y, _SLOPE, _STEP = range(4)  # a node's columns; _STEP is the proposed distance to the next node
+_X, _Y, _SLOPE = range(3)  # a node's columns
 
 
 class _Profiles(NamedTuple):
     """The working memory for one sub-phase of P profiles, each with at most n users."""
 
     size: IntArray  # (P,) users with data
-    gram: ComplexArray  # (P, n, n) inner products of their channels
+    gram: ComplexArray  # (P, n, n) inner products of their channels, as a lower triangle
     need: FloatArray  # (P, n)
-    dual: FloatArray  # (P, n) dual powers at the speed last solved
-    trend: FloatArray  # (P, n) their derivatives in log-log
-    bend: FloatArray  # (P, n) their second derivatives
-    nodes: FloatArray  # (P, _MAX_NODES, 4), by falling speed
+    solved: FloatArray  # (P,) the x that was solved last
+    dual: FloatArray  # (P, n) dual powers there
+    trend: FloatArray  # (P, n, 3) their first three Taylor coefficients in log-log
+    nodes: FloatArray  # (P, _MAX_NODES, 3), by falling speed
     length: IntArray  # (P,) nodes in use
-    inverse: ComplexArray  # (n, n) scratch
-    system: FloatArray  # (n, n + 2) scratch
-    scratch: FloatArray  # (4, n): SINR targets, their log-log slopes, roots of the duals, old trends
-    table: IntArray  # (2 P,) scratch for the members of transmissions
+    stride: FloatArray  # (P,) the proposed distance to the next node
+    cursor: IntArray  # (P,) the node below the x that was read last
+    # The rest is scratch.
+    target: FloatArray  # (n, 2) SINR targets, and their slopes in log-log
+    before: FloatArray  # (n, 2) dual powers and their slopes, at the x that was solved before
+    reciprocal: FloatArray  # (n,) of the dual powers
+    inverse: ComplexArray  # (n + 1, n)
+    system: FloatArray  # (n, n + 2)
+    table: IntArray  # the profiles of transmissions, or the users of a profile
+
+
+@inner_kernel
+def _sweep(matrix: ComplexArray, n: int) -> None:
+    """Replace a positive definite matrix, held as a lower triangle, by minus its inverse. Row n is scratch.
+
+    This is Gauss-Jordan elimination in the form that keeps the matrix Hermitian, at half the work.
+    """
+    for k in range(n):
+        pivot = 1 / matrix[k, k].real
+        for j in range(k):
+            matrix[n, j], matrix[k, j] = matrix[k, j], 0.0
+        for j in range(k, n):
+            matrix[n, j], matrix[j, k] = matrix[j, k].conjugate(), 0.0
+        matrix[n, k] = -1.0
+        for i in range(n):
+            factor = complex(matrix[n, i].real * pivot, -matrix[n, i].imag * pivot)
+            for j in range(i + 1):
+                matrix[i, j] -= factor * matrix[n, j]
+
+
+@inner_kernel
+def _linearise(p: _Profiles, g: int) -> None:
+    """Set p.system to the equations for the factors by which profile g's dual powers meet their targets.
+
+    With G the Gram matrix and D the dual powers on a diagonal, E = (G + D^-1)^-1 holds everything: user k's
+    mean squared error is E_kk / D_k, and the other entries give the derivatives of its SINR. Column n is the
+    right-hand side for the factors, and column n + 1 that for the slopes of the dual powers.
+    """
+    n, e, system = p.size[g], p.inverse, p.system
+    for k in range(n):
+        p.reciprocal[k] = 1 / p.dual[g, k]
+        for j in range(k + 1):
+            e[k, j] = p.gram[g, k, j]
+        e[k, k] += p.reciprocal[k]
+    _sweep(e, n)
+    for k in range(n):
+        error = -e[k, k].real * p.reciprocal[k]
+        signal = 1 - error
+        if signal < 1e-4:  # the subtraction has lost digits, so take the diagonal of E G
+            signal = 0.0
+            for j in range(n):
+                signal -= (e[max(k, j), min(k, j)] * p.gram[g, max(k, j), min(k, j)].conjugate()).real
+        weight = p.target[k, 0] / signal**2
+        noise = weight * signal * error
+        for j in range(n):
+            entry = e[max(k, j), min(k, j)]
+            leak = weight * p.reciprocal[k] * p.reciprocal[j] * (entry.real**2 + entry.imag**2)
+            system[k, j] = -leak if j != k else 1.0
+            noise -= leak if j != k else 0.0
+        system[k, n], system[k, n + 1] = noise, p.target[k, 1]
 
 
 @inner_kernel
 def _newton_step(p: _Profiles, g: int) -> float:
-    """Move profile g's dual powers towards the SINR targets in p.scratch, and return the relative step.
+    """Move profile g's dual powers towards p.target, and return the largest relative change.
 
-    With B the Gram matrix scaled by the roots of the dual powers, E = (I + B)^-1 holds the users' mean
-    squared errors on its diagonal, and every derivative of their SINRs beside it.
+    It is infinite if no powers meet the targets with the present receivers.
     """
-    n, e, system = p.size[g], p.inverse, p.system
-    for k in range(n):
-        p.scratch[2, k] = math.sqrt(p.dual[g, k])
-        for j in range(k + 1):
-            e[k, j] = p.gram[g, k, j] * (p.scratch[2, k] * p.scratch[2, j])
-            e[j, k] = e[k, j].conjugate()
-        e[k, k] = 1 + e[k, k].real
-    for k in range(n):  # Gauss-Jordan inversion in place; a positive definite matrix needs no pivoting
-        pivot = 1 / e[k, k].real
-        e[k, k] = 1.0
-        for j in range(n):
-            e[k, j] = complex(e[k, j].real * pivot, e[k, j].imag * pivot)
-        for i in range(n):
-            if i != k:
-                factor = e[i, k]
-                e[i, k] = 0.0
-                for j in range(n):
-                    e[i, j] -= factor * e[k, j]
-
-    for k in range(n):
-        error = e[k, k].real
-        signal = 1 - error
-        if signal < 1e-4:  # the subtraction has lost digits, so take the diagonal of E B
-            signal = 0.0
-            for j in range(n):
-                signal += (e[k, j] * p.gram[g, j, k]).real * p.scratch[2, k] * p.scratch[2, j]
-        shortfall = p.scratch[0, k] * error / signal
-        weight = shortfall / (error * signal)
-        noise = shortfall
-        for j in range(n):
-            if j != k:
-                system[k, j] = -weight * (e[k, j].real ** 2 + e[k, j].imag ** 2)
-                noise += system[k, j]
-        system[k, k], system[k, n], system[k, n + 1] = 1.0, noise, p.scratch[1, k]
-
+    _linearise(p, g)
+    n, system = p.size[g], p.system
     for k in range(n):
         if not system[k, k] > 0:
-            return math.inf  # no powers meet the targets with these receivers
+            return math.inf
         system[k, k] = 1 / system[k, k]
         for i in range(k + 1, n):
             ratio = system[i, k] * system[k, k]
@@ -98,11 +119,11 @@ def _newton_step(p: _Profiles, g: int) -> float:
                 system[i, j] -= ratio * system[k, j]
     step = 0.0
     for k in range(n - 1, -1, -1):
-        scale, trend = system[k, n], system[k, n + 1]
+        factor, slope = system[k, n], system[k, n + 1]
         for j in range(k + 1, n):
-            scale -= system[k, j] * system[j, n]
-            trend -= system[k, j] * p.trend[g, j]
-        system[k, n], p.trend[g, k] = scale * system[k, k], trend * system[k, k]
+            factor -= system[k, j] * system[j, n]
+            slope -= system[k, j] * p.trend[g, j, 0]
+        system[k, n], p.trend[g, k, 0] = factor * system[k, k], slope * system[k, k]
         if not system[k, n] > 0:
             return math.inf
         p.dual[g, k] *= system[k, n]
@@ -111,30 +132,44 @@ def _newton_step(p: _Profiles, g: int) -> float:
 
 
 @inner_kernel
-def _least_power(p: _Profiles, g: int, x: float, moved: float, last_step: float) -> tuple[float, float]:
-    """y and dy/dx of profile g at x, warm-started from its last solution, which was at x - moved."""
-    n, speed = p.size[g], math.exp(x)
+def _least_power(p: _Profiles, g: int, x: float, searching: bool) -> tuple[float, float]:
+    """y and dy/dx of profile g at x. A search for y = 0 is served roughly while it is far off."""
+    n, speed, moved, trend = p.size[g], math.exp(x), max(x - p.solved[g], -1.0), p.trend
+    p.solved[g] = x
     for k in range(n):
         nats = p.need[g, k] * speed
-        target = math.expm1(nats)
-        p.scratch[0, k], p.scratch[1, k], p.scratch[3, k] = target, nats + nats / target, p.trend[g, k]
+        target = math.expm1(nats) if nats < 0.1 else math.exp(nats) - 1  # exp takes half the time
+        p.target[k, 0], p.target[k, 1] = target, nats + nats / target
+        p.before[k, 0], p.before[k, 1] = p.dual[g, k], trend[g, k, 0]
         if p.dual[g, k] == 0:
             p.dual[g, k] = target * (1 + target) / p.gram[g, k, k].real
         else:
-            p.dual[g, k] *= math.exp(moved * (p.trend[g, k] + moved * p.bend[g, k] / 2))
+            p.dual[g, k] *= math.exp(
+                moved * (trend[g, k, 0] + moved * (trend[g, k, 1] + moved * trend[g, k, 2]))
+            )
+        trend[g, k, 1] = trend[g, k, 2] = 0.0
     for _ in range(60):
         step = _newton_step(p, g)
         if step == math.inf:  # more power turns the receivers towards zero forcing, which meets any target
             for k in range(n):
-                p.dual[g, k] = 8 * max(p.dual[g, k], p.scratch[0, k] / p.gram[g, k, k].real)
-        elif step < last_step:
-            power = growth = 0.0
-            for k in range(n):
-                power += p.dual[g, k]
-                growth += p.dual[g, k] * p.trend[g, k]
-                p.bend[g, k] = (p.trend[g, k] - p.scratch[3, k]) / moved if 1e-3 < abs(moved) < 0.3 else 0.0
+                p.dual[g, k] = 8 * max(p.dual[g, k], p.target[k, 0] / p.gram[g, k, k].real)
+            continue
+        power = growth = 0.0
+        for k in range(n):
+            power += p.dual[g, k]
+            growth += p.dual[g, k] * trend[g, k, 0]
+        if step < _LAST_DUAL_STEP or (searching and step < min(2 * abs(power - 1), 0.3)):
             return math.log(power), growth / power
     return math.nan, math.nan
+
+
+@inner_kernel
+def _fit_trends(p: _Profiles, g: int, moved: float) -> None:
+    """Lay a cubic through each dual power's last two solutions. The next node then takes one Newton step."""
+    for k in range(p.size[g]):
+        chord = math.log(p.dual[g, k] / p.before[k, 0]) / moved
+        p.trend[g, k, 1] = (2 * p.trend[g, k, 0] + p.before[k, 1] - 3 * chord) / moved
+        p.trend[g, k, 2] = (p.trend[g, k, 0] + p.before[k, 1] - 2 * chord) / moved**2
 
 
 @inner_kernel
@@ -149,27 +184,26 @@ def _next_guess(x: float, y: float, slope: float, low: float, high: float) -> tu
 
 
 @inner_kernel
-def _full_power_speed(p: _Profiles, g: int, roughly: bool) -> tuple[float, float]:
-    """The x at which profile g alone takes all the power, and the x that was solved last.
+def _full_power_speed(p: _Profiles, g: int, roughly: bool) -> float:
+    """The x at which profile g alone takes all the power.
 
     `roughly` settles for an upper bound close to it, which is all that a curve needs to start from.
     """
-    x = math.inf
+    x, low, high = math.inf, -math.inf, math.inf
     for k in range(p.size[g]):
         x = min(x, math.log(math.log1p(p.gram[g, k, k].real / p.size[g]) / p.need[g, k]))
-    low, high, moved = -math.inf, math.inf, 0.0
+        p.dual[g, k] = 0.0
     for _ in range(60):
-        y, slope = _least_power(p, g, x, moved, _ROUGH_DUAL_STEP if roughly else 10 * _LAST_DUAL_STEP)
+        y, slope = _least_power(p, g, x, True)
         if math.isnan(y):
             break
         guess, low, high = _next_guess(x, y, slope, low, high)
-        if roughly and abs(y) < _ROUGH_POWER:
-            return x + max(_ROUGH_DUAL_STEP - y, 0.0), x
+        if roughly and abs(y) < 0.1:
+            return x + max(0.01 - y, 0.0)
         if abs(y) < _LAST_ROOT_STEP:
-            return guess, x
-        moved = max(-1.0, min(guess - x, 1 / math.sqrt(slope)))
-        x += moved
-    return math.nan, math.nan
+            return guess
+        x += max(-1.0, min(guess - x, 1 / math.sqrt(slope)))
+    return math.nan
 
 
 @inner_kernel
@@ -180,114 +214,116 @@ def _cubic(nodes: FloatArray, g: int, i: int, x: float) -> tuple[float, float]:
     chord = (nodes[g, i - 1, _Y] - nodes[g, i, _Y]) / width
     start, end = nodes[g, i, _SLOPE], nodes[g, i - 1, _SLOPE]
     second, third = 3 * chord - 2 * start - end, start + end - 2 * chord
-    return nodes[g, i, _Y] + width * t * (start + t * (second + t * third)), start + t * (
-        2 * second + 3 * t * third
-    )
+    y = nodes[g, i, _Y] + width * t * (start + t * (second + t * third))
+    return y, start + t * (2 * second + 3 * t * third)
 
 
 @inner_kernel
 def _extend(p: _Profiles, g: int) -> bool:
-    """Add a node below the last one of curve g, as far away as the tolerance allows."""
+    """Add a node to curve g: the first at its top, and later ones as far down as the tolerance allows."""
     i, nodes = p.length[g], p.nodes
-    if i == _MAX_NODES:
-        return False
-    last, step = nodes[g, i - 1, _X], nodes[g, i - 1, _STEP]
-    solved = last
-    for _ in range(20):
-        x = last - step
-        y, slope = _least_power(p, g, x, x - solved, _LAST_DUAL_STEP)
+    for _ in range(20 if i < _MAX_NODES else 0):
+        x = nodes[g, i - 1, _X] - p.stride[g] if i else nodes[g, 0, _X]
+        moved = x - p.solved[g]
+        y, slope = _least_power(p, g, x, False)
         if math.isnan(y):
             break
-        solved, room = x, 1.0
-        if i > 1:
+        if i and 1e-3 < abs(moved) < 0.5:
+            _fit_trends(p, g, moved)
+        room = 1.0
+        if i == 0:  # the first cubic has no earlier one to be checked against, so it is kept short
+            p.stride[g] = 0.06 / slope
+        elif i > 1:
             # How far the previous cubic misses the new node measures the fourth derivative, and with it
             # the error of the new cubic.
             reach = nodes[g, i - 2, _X] - x
-            error = abs(_cubic(nodes, g, i - 1, x)[0] - y) / slope * (step / reach) ** 2 / 16
+            error = abs(_cubic(nodes, g, i - 1, x)[0] - y) / slope * (p.stride[g] / reach) ** 2 / 16
             room = math.sqrt(math.sqrt(_CURVE_ERROR / (error + 1e-16)))
+        p.stride[g] = min(p.stride[g] * max(0.2, min(room, 2.0)), 1.0)
         if room > 0.75:
             nodes[g, i, _X], nodes[g, i, _Y], nodes[g, i, _SLOPE] = x, y, slope
-            nodes[g, i, _STEP] = min(step * min(room, 2.0), 1.0)
             p.length[g] += 1
             return True
-        step *= max(room, 0.2)
     return False
 
 
 @inner_kernel
-def _transmission_time(p: _Profiles, members: IntArray) -> float:
-    """The time in which these profiles together deliver their whole loads."""
-    nodes, high = p.nodes, math.inf
+def _read_curve(p: _Profiles, g: int, x: float) -> tuple[float, float]:
+    """y and dy/dx of curve g at x, which is not above its top."""
+    i = p.cursor[g]
+    while i > 1 and p.nodes[g, i - 1, _X] < x:
+        i -= 1
+    while i >= p.length[g] or p.nodes[g, i, _X] > x:
+        if i < p.length[g]:
+            i += 1
+        elif not _extend(p, g):
+            return math.nan, math.nan
+    p.cursor[g] = i
+    return _cubic(p.nodes, g, i, x)
+
+
+@inner_kernel
+def _transmission_speed(p: _Profiles, members: IntArray, guess: float) -> float:
+    """The x at which these profiles together deliver their whole loads. It is infinite if they have none."""
+    low, high = -math.inf, math.inf
     for g in members:
         if p.size[g] > 0:
-            high = min(high, nodes[g, 0, _X])
-    if high == math.inf:
-        return 0.0
-    x, low = high, -math.inf
+            high = min(high, p.nodes[g, 0, _X])
+    if members.size == 1 or high == math.inf:
+        return high
+    x = min(guess, high)
     for _ in range(60):
         power = growth = 0.0
         for g in members:
-            if p.size[g] == 0:
-                continue
-            while p.length[g] < 2 or nodes[g, p.length[g] - 1, _X] > x:
-                if not _extend(p, g):
-                    return math.nan
-            i, last = 1, p.length[g] - 1
-            while i < last:
-                middle = (i + last) // 2
-                i, last = (middle + 1, last) if nodes[g, middle, _X] > x else (i, middle)
-            y, slope = _cubic(nodes, g, i, x)
-            share = math.exp(y)
-            power += share
-            growth += share * slope
+            if p.size[g] > 0:
+                y, slope = _read_curve(p, g, x)
+                share = math.exp(y)
+                power += share
+                growth += share * slope
         excess = math.log(power)
+        if math.isnan(excess):
+            break
         x, low, high = _next_guess(x, excess, growth / power, low, high)
         if abs(excess) < _LAST_ROOT_STEP:
-            return math.exp(-x)
+            return x
     return math.nan
 
 
 @inner_kernel
-def _start_curves(p: _Profiles, channels: ComplexArray, need: FloatArray, group: int) -> bool:
-    """Load one drop, and set each curve's first node. `group` profiles share a transmission."""
-    profiles = p.size.size
-    for g in range(profiles):
-        n = 0
-        for user in range(g, need.size, profiles):
-            if need[user] > 0:
-                p.need[g, n], p.dual[g, n], p.trend[g, n], p.bend[g, n] = need[user], 0.0, 0.0, 0.0
-                j = 0
-                for other in range(g, user + 1, profiles):
-                    if need[other] > 0:
-                        product = 0j
-                        for a in range(channels.shape[1]):
-                            product += channels[user, a].conjugate() * channels[other, a]
-                        p.gram[g, n, j], p.gram[g, j, n] = product, product.conjugate()
-                        j += 1
-                n += 1
-        p.size[g], p.length[g] = n, 1
-        p.nodes[g, 0, _X], p.nodes[g, 0, _STEP] = _full_power_speed(p, g, group > 1) if n else (math.inf, 0.0)
-        if math.isnan(p.nodes[g, 0, _X]):
-            return False
-    if group == 1:
-        return True
+def _load(p: _Profiles, g: int, channels: ComplexArray, need: FloatArray) -> None:
+    """Take profile g's users with data from one drop, and clear its curve."""
+    n = 0
+    for user in range(g, need.size, p.size.size):
+        if need[user] > 0:
+            p.need[g, n], p.table[n] = need[user], user
+            n += 1
+            for j in range(n):
+                product = 0j
+                for a in range(channels.shape[1]):
+                    product += channels[user, a].conjugate() * channels[p.table[j], a]
+                p.gram[g, n - 1, j] = product
+    p.size[g], p.length[g], p.cursor[g] = n, 0, 1
 
-    ceiling = math.inf  # no transmission is faster than the slowest of the `group` fastest profiles
-    for g in range(profiles):
-        faster = 0
-        for other in range(profiles):
-            faster += p.nodes[other, 0, _X] > p.nodes[g, 0, _X]
-        if faster < group:
-            ceiling = min(ceiling, p.nodes[g, 0, _X])
-    for g in range(profiles):
-        if p.size[g] > 0:
-            x = min(p.nodes[g, 0, _X], ceiling)
-            y, slope = _least_power(p, g, x, max(x - p.nodes[g, 0, _STEP], -1.0), _LAST_DUAL_STEP)
-            if math.isnan(y):
-                return False
-            # The first cubic has no earlier one to be checked against, so it is kept short.
-            p.nodes[g, 0, _X], p.nodes[g, 0, _Y], p.nodes[g, 0, _SLOPE] = x, y, slope
-            p.nodes[g, 0, _STEP] = 0.06 / slope
+
+@inner_kernel
+def _start_curves(p: _Profiles, channels: ComplexArray, need: FloatArray, group: int) -> bool:
+    """Load one drop, and set the x at the top of each curve. `group` profiles share a transmission."""
+    tops = p.nodes[:, 0, _X]
+    for g in range(tops.size):
+        _load(p, g, channels, need)
+        tops[g] = _full_power_speed(p, g, group > 1) if p.size[g] else math.inf
+        if math.isnan(tops[g]):
+            return False
+    if group > 1:
+        ceiling = math.inf  # no transmission is faster than the slowest of the `group` fastest profiles
+        for top in tops:
+            faster = 0
+            for other in tops:
+                faster += other > top
+            if faster < group:
+                ceiling = min(ceiling, top)
+        for g in range(tops.size):
+            tops[g] = min(tops[g], ceiling)
     return True
 
 
@@ -299,7 +335,7 @@ def _exact_mean(p: _Profiles, group: int) -> float:
         members[i] = i
     total, visited = 0.0, 0
     while True:
-        total += _transmission_time(p, members) if group > 1 else math.exp(-p.nodes[members[0], 0, _X])
+        total += math.exp(-_transmission_speed(p, members, math.inf))
         visited += 1
         i = group - 1
         while i >= 0 and members[i] == profiles - group + i:
@@ -320,10 +356,10 @@ def _sampled_mean(p: _Profiles, group: int, seed: int) -> float:
     """
     np.random.seed(seed)
     profiles = p.size.size
-    stride = math.gcd(profiles, group)
+    shift = math.gcd(profiles, group)
     table = p.table
     total = squares = 0.0
-    rounds = 0
+    rounds, x = 0, math.inf
     while True:
         for i in range(profiles):
             j = int(np.random.random() * (i + 1))
@@ -332,8 +368,9 @@ def _sampled_mean(p: _Profiles, group: int, seed: int) -> float:
         for i in range(profiles):
             table[profiles + i] = table[i]
         mean = 0.0
-        for first in range(0, profiles, stride):
-            mean += _transmission_time(p, table[first : first + group]) * stride / profiles
+        for first in range(0, profiles, shift):
+            x = _transmission_speed(p, table[first : first + group], x)  # neighbours have like speeds
+            mean += math.exp(-x) * shift / profiles
         total, squares, rounds = total + mean, squares + mean**2, rounds + 1
         variance = (squares - total**2 / rounds) / max(rounds - 1, 1)
         if rounds >= MIN_ROUNDS and not variance * rounds > (STANDARD_ERROR * total) ** 2:
@@ -371,15 +408,19 @@ def mean_transmission_times(
         size=np.zeros(profiles, np.int64),
         gram=np.zeros((profiles, n, n), complex),
         need=np.zeros((profiles, n)),
+        solved=np.zeros(profiles),
         dual=np.zeros((profiles, n)),
-        trend=np.zeros((profiles, n)),
-        bend=np.zeros((profiles, n)),
-        nodes=np.empty((profiles, _MAX_NODES, 4)),
+        trend=np.zeros((profiles, n, 3)),
+        nodes=np.empty((profiles, _MAX_NODES, 3)),
         length=np.zeros(profiles, np.int64),
-        inverse=np.zeros((n, n), complex),
+        stride=np.zeros(profiles),
+        cursor=np.zeros(profiles, np.int64),
+        target=np.zeros((n, 2)),
+        before=np.zeros((n, 2)),
+        reciprocal=np.zeros(n),
+        inverse=np.zeros((n + 1, n), complex),
         system=np.zeros((n, n + 2)),
-        scratch=np.zeros((4, n)),
-        table=np.zeros(2 * profiles, np.int64),
+        table=np.zeros(max(2 * profiles, n), np.int64),
     )
     means = np.empty(len(loads))
     _mean_times(memory, channels, loads * math.log(2), groups, seeds, means)
