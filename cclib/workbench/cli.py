@@ -1,6 +1,8 @@
 """The `cclib` command. Each subcommand imports what it needs, so that --help answers at once."""
 
 import argparse
+import atexit
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -127,6 +129,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand. The exit status is 2 for bad input, and 1 for an invalid array or a failed run."""
     arguments = _parser().parse_args(argv)
+    atexit.register(gc.freeze)  # collecting the libraries' objects would only delay the exit, as after Ctrl-C
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
         try:
