@@ -3,11 +3,14 @@
 import sys
 import time
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from cclib.beamforming.transmission import beamform
 from cclib.running.chunks import Job
+from cclib.running.execution import aside
+from cclib.running.progress import progress_bar
 from cclib.study.scheme import Scheme, delivery_of
 
 
@@ -32,7 +35,9 @@ def announce_cvxpy(jobs: Sequence[Job]) -> None:
             if (users, antennas) not in seconds:
                 profile = np.arange(users) // antennas
                 start = time.perf_counter()
-                beamform(channels[:users], np.ones(users), profile[:, None] == profile, solver="cvxpy")
+                problem = channels[:users], np.ones(users), profile[:, None] == profile
+                with progress_bar("timing CVXPY", None) as tick:
+                    aside(partial(beamform, *problem, solver="cvxpy"), tick)
                 seconds[users, antennas] = time.perf_counter() - start
             transmissions += count * job.scenario.drops
             total += count * job.scenario.drops * seconds[users, antennas]

@@ -72,6 +72,13 @@ def test_a_ratio_to_a_constant_has_the_interval_of_its_numerator():
     assert np.log(ends / values.mean()) == pytest.approx(tuple(students))
 
 
+def test_two_tails_that_happen_to_be_the_same_leave_their_ratio_open():
+    values = np.exp(normal(np.random.default_rng(0), 25))
+    other = np.where(values < 1, values[::-1].clip(max=1) * 0.9, values)
+    estimate, low, high = interval(ratio(*(Sample(as_times(x)).percentile(95) for x in (values, other))))
+    assert 0.8 < low < 0.999 and estimate == 1 and 1.001 < high < 1.25
+
+
 def test_pairing_cancels_what_the_schemes_share():
     rng = np.random.default_rng(0)
     values = np.exp(normal(rng, 25))

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import cclib
-from cclib.analysis.claims import verdict
+from cclib.analysis.claims import CLAIMS, verdict
 
 
 def table(values, rooms=25, scheme="a"):
@@ -23,6 +23,29 @@ def test_the_estimates_are_numpys(drops):
 def test_too_few_drops_for_a_percentile_give_a_warning():
     with pytest.warns(cclib.ResultWarning, match="percentile 99.9: got 500, and it needs 5,000"):
         cclib.summarize(table(np.arange(500.0)), 99.9)
+
+
+def test_a_low_percentile_needs_drops_below_it():
+    with pytest.warns(cclib.ResultWarning, match="percentile 1: got 400, and it needs 500"):
+        cclib.summarize(table(np.arange(400.0)), 1)
+
+
+def test_a_table_shows_four_digits_and_no_exponent_for_large_numbers(capsys):
+    cclib.show(pd.DataFrame({"x": [0.123456, 9999.4, 9999.6, 123456.7]}))
+    assert capsys.readouterr().out.split() == ["x", "0.1235", "9999", "10000", "123457"]
+
+
+def test_the_least_cache_is_the_first_step_within_the_deadline():
+    scheme = cclib.Scheme("linear", "uniform", lambda _, cached, __: 1 - cached[0])
+    scenario = cclib.Scenario(users=1, antennas=1, room_size_m=1, drops=100)
+    for least in (0.005, 0.01, 0.035, 0.055):
+        assert cclib.least_cache(scenario, 1.001 - least, scheme)["cache_fraction"].item() == least
+
+
+def test_a_scheme_is_best_only_if_it_beats_the_fastest_other():
+    times = {"single_user_unicast": 2, "multi_user_unicast": 5, "multi_user_coded": 3, "uniform_coded": 7}
+    [claim] = [claim for claim in CLAIMS if claim.statement == "The proposed scheme is best"]
+    assert claim.ratio(lambda scheme: np.array([times[scheme.name]])) == 1.5
 
 
 def test_ratios_are_paired():
@@ -50,7 +73,7 @@ def test_without_the_papers_scheme_the_first_is_the_baseline():
 def test_a_verdict_needs_the_whole_interval():
     verdicts = [verdict(low, low + 0.2, 1) for low in (0.7, 0.9, 1.1)]
     assert verdicts == ["holds", "too close to call", "does not hold"]
-    assert verdict(1 - 2e-9, 1 - 1e-9, 1) == "too close to call"
+    assert verdict(1 - 2e-9, 1 - 1e-9, 1) == verdict(1 + 1e-9, 1 + 2e-9, 1) == "too close to call"
 
 
 def test_the_audit_gives_no_verdict_on_too_few_drops():

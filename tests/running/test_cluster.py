@@ -93,6 +93,15 @@ def test_a_channel_map_travels_once_for_all_points_and_calls(client, monkeypatch
     assert sum(moved.values()) < 1.2 * venue.channels.nbytes
 
 
+def test_a_map_goes_anew_to_a_second_cluster(client):
+    scenario = Scenario(drops=2, radio_map=cclib.synthetic_floor())
+    times = cclib.simulate(scenario, client=client)
+    options = {"processes": False, "dashboard_address": None, "host": "127.0.0.1", "protocol": "tcp"}
+    options |= {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
+    with distributed.Client(set_as_default=False, **options) as second:
+        assert_identical(cclib.simulate(scenario, client=second), times)
+
+
 def test_a_cluster_gets_a_window_of_chunks_and_drops_them_on_an_interruption(client):
     job, held = Job(Scenario(drops=10**7), (Scheme("slow", delivery=lambda *_: 1),)), []
 

@@ -69,6 +69,17 @@ def test_only_damaged_chunks_are_computed_again(computed, tmp_path):
     assert len(chunks) == 16 and len(computed) == 3 * 10 + 13
 
 
+def test_chunks_are_not_trusted_if_those_to_be_checked_are_damaged(tmp_path):
+    scenario = SMALL.replace(drops=6_400)
+    cclib.simulate(scenario, scaled(1), checkpoint=tmp_path)
+    _, *others = sorted(finished(tmp_path), key=lambda path: int(path.name.split("-")[2]))
+    for path in others:
+        path.write_bytes(b"")
+    assert_identical(
+        cclib.simulate(scenario, scaled(2), checkpoint=tmp_path), cclib.simulate(scenario, scaled(2))
+    )
+
+
 def test_a_full_disk_costs_the_checkpoint_and_not_the_run(tmp_path, monkeypatch):
     def full(path, _):
         path.touch()
