@@ -17,13 +17,13 @@ PATIENCE_MS = 180_000
 
 
 @contextmanager
-def _server(folder):
+def _server(folder, root):
     """Yield the address of a JupyterLab that keeps all of its files in `folder`."""
-    shutil.copy(ROOT / "notebooks" / "explorer.ipynb", folder)
+    shutil.copy(root / "notebooks" / "explorer.ipynb", folder)
     places = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     token = secrets.token_hex()
     environment = os.environ | {name: str(folder / f".{name}") for name in places}
-    environment |= {"JUPYTER_TOKEN": token, "JUPYTER_PREFER_ENV_PATH": "1"}
+    environment |= {"JUPYTER_TOKEN": token, "JUPYTER_PREFER_ENV_PATH": "1", "PYTHONPATH": str(root)}
     arguments = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
     arguments += ["--port=0", "--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
     arguments += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
@@ -47,22 +47,50 @@ def _server(folder):
 
 
 @contextmanager
-def explorer_page(folder):
-    """Yield a 1366 x 768 page on which the explorer has shown its first result."""
-    with _server(folder) as address, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=CHROMIUM, args=["--disable-background-networking"]
-        )
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
+def chromium():
+    with sync_playwright() as playwright:
+        options = {"executable_path": CHROMIUM, "args": ["--disable-background-networking"]}
+        with playwright.chromium.launch(**options) as browser:
+            yield browser
+
+
+@contextmanager
+def notebook_page(browser, folder, root=ROOT):
+    """Yield a 1366 x 768 page with the stored explorer notebook of the checkout at `root`, not yet run."""
+    with _server(folder, root) as address, browser.new_page(viewport={"width": 1366, "height": 768}) as page:
         page.set_default_timeout(PATIENCE_MS)
         page.goto(address)
-        page.wait_for_selector("#jupyterlab-splash", state="detached")
-        page.wait_for_selector('#jp-main-statusbar :text("| Idle")')
-        page.locator(".jp-CodeCell .cm-content").first.click()
-        page.keyboard.press("Control+Enter")
-        page.wait_for_selector('.cclib-status:has-text("Final")')
+        wait_for_kernel(page)
         yield page
-        browser.close()
+
+
+def wait_for_kernel(page):
+    page.wait_for_selector("#jupyterlab-splash", state="detached")
+    page.wait_for_selector('#jp-main-statusbar :text("| Idle")')
+
+
+def open_panel(page):
+    """Run the first cell, and wait for its full result."""
+    page.locator(".jp-CodeCell .cm-content").first.click()
+    page.keyboard.press("Control+Enter")
+    page.wait_for_selector('.cclib-status:has-text("Final")')
+
+
+def choose(page, *path):
+    """Pick an item from JupyterLab's menus."""
+    page.locator(".lm-MenuBar-itemLabel").get_by_text(path[0], exact=True).click()
+    for label in path[1:]:
+        page.locator(".lm-Menu-itemLabel").get_by_text(label, exact=True).click()
+
+
+def reopen_with_a_new_kernel(page):
+    """Save the notebook, and come back to it as on another day."""
+    with page.expect_response(lambda r: r.request.method == "PUT" and "/api/contents/" in r.url):
+        choose(page, "File", "Save Notebook")
+    choose(page, "Kernel", "Restart Kernel…")
+    with page.expect_response(lambda r: "/restart" in r.url):
+        page.locator(".jp-Dialog .jp-mod-accept").click()
+    page.reload()
 
 
 def set_slider(page, field, value):

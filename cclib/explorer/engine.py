@@ -1,117 +1,64 @@
-"""The explorer's simulations: a quick preview, then the full run, on one background thread."""
+"""The explorer's background thread, which always works on the newest setting."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from concurrent import futures
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
-import pandas as pd
-
-from cclib.analysis.planning import describe
-from cclib.analysis.summary import summary_table
-from cclib.checks import FloatArray
-from cclib.radio.radio_map import RadioMap
-from cclib.radio.rate import expected_rate
-from cclib.running.chunks import Job
-from cclib.running.execution import Tick, run_jobs
-from cclib.running.simulation import as_frame, resolve
-from cclib.running.tuning import search
+from cclib.explorer.snapshots import BASELINE, Curves, Snapshot, snapshots
+from cclib.running.execution import Tick
 from cclib.study.scenario import Scenario
-from cclib.study.scheme import PAPER_SCHEMES
 
-BASELINE = "uniform_coded"
-
-_PREVIEW_DROPS = (4, 40)
-_PREVIEW_MICROSECONDS = 60_000
-_PREVIEW_ROOMS = 10
-
-
-@dataclass(frozen=True, eq=False)
-class Snapshot:
-    """All that the panel shows of one simulation. `pending` says what is still to come, if anything."""
-
-    scenario: Scenario
-    times: pd.DataFrame
-    table: pd.DataFrame
-    venue: RadioMap
-    rates: FloatArray
-    cached: FloatArray
-    allocated_by: str
-    pending: str
-    preview: bool = False
-
-
-def _snapshot(job: Job, shown: Sequence[str], pending: str, tick: Tick | None) -> Snapshot:
-    scenario = job.scenario
-    times = as_frame([job], run_jobs([job], tick=tick))
-    table = summary_table(times, [95]).merge(describe(scenario, job.schemes), on="scheme")
-    table["gain"] = table.loc[table["scheme"] == BASELINE, "p95"].iloc[0] / table["p95"].where(
-        table["p95"] > 0
-    )
-    schemes = {scheme.name: scheme for scheme in job.schemes if scheme.name in shown}
-    mapped = (
-        schemes.get("tuned_coded")
-        or schemes.get("multi_user_coded")
-        or [*schemes.values(), job.schemes[0]][0]
-    )
-    venue = scenario.venue()
-    return Snapshot(
-        scenario=scenario,
-        times=times[times["scheme"].isin(shown)].reset_index(drop=True),
-        table=table[table["scheme"].isin(shown)],
-        venue=venue,
-        rates=expected_rate(venue.snr, scenario.antennas),
-        cached=mapped.allocate(scenario),
-        allocated_by=mapped.name,
-        pending=pending,
-    )
-
-
-def snapshots(scenario: Scenario, shown: Sequence[str], tick: Tick) -> Iterator[Snapshot]:
-    """Ever better results for one setting. The last is what `simulate` gives."""
-    quick = resolve(scenario, [name for name in PAPER_SCHEMES if name in shown or name == BASELINE])
-    tuned = "tuned_coded" in shown
-    few = int(
-        min(max(_PREVIEW_MICROSECONDS / quick.microseconds_a_drop, _PREVIEW_DROPS[0]), _PREVIEW_DROPS[1])
-    )
-    if few < scenario.drops:
-        preview = scenario.replace(drops=few, rooms=min(scenario.rooms, _PREVIEW_ROOMS))
-        # It is short and is left to finish, or nothing would be drawn for as long as a slider is dragged.
-        first = _snapshot(Job(preview, quick.schemes), shown, f"refining to {scenario.drops:,}", None)
-        yield replace(first, preview=True)
-        tick(0, False)
-    yield _snapshot(quick, shown, "searching for the tuned scheme" if tuned else "", tick)
-    if tuned:
-        yield _snapshot(
-            Job(scenario, (*quick.schemes, search(scenario, "tuned_coded", None, tick))), shown, "", tick
-        )
+_PAINT_S = 0.05  # the cores are left to the browser for this long after a preview
 
 
 class _Superseded(Exception):
     """A newer request has come in."""
 
 
+class _LongWork:
+    """A full run or a search, on a thread of its own. Setting `stop` ends it at its next chunk."""
+
+    def __init__(self, work: Callable[[Tick], Curves]) -> None:
+        self.stop = threading.Event()
+        thread = ThreadPoolExecutor(1, thread_name_prefix="explorer-run")
+        self.curves = thread.submit(work, self._tick)
+        thread.shutdown(wait=False)
+
+    def _tick(self, *_: Any) -> None:
+        if self.stop.is_set() or not threading.main_thread().is_alive():
+            raise _Superseded
+
+
 class Engine:
-    """Runs the newest request. One thread computes and shows everything, so results keep their order."""
+    """Runs the newest request. One thread shows everything, so results keep their order.
+
+    That thread hands long work to others, and so can turn to a new request while a cancelled chunk ends.
+    """
 
     def __init__(
         self, on_snapshot: Callable[[Snapshot], None], on_error: Callable[[Exception], None]
     ) -> None:
         self._on_snapshot, self._on_error = on_snapshot, on_error
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="explorer")
-        self._superseded = threading.Event()
+        self._superseded: Future[None] = Future()
         self._last: Future[None] | None = None
+        # The last scenario, with its finished and unfinished work. Only the thread touches these.
+        self._scenario: Scenario | None = None
+        self._found: Curves = {}
+        self._running: dict[tuple[str, ...], _LongWork] = {}
 
     def request(self, scenario: Scenario, shown: Sequence[str]) -> None:
-        """Cancel the work in hand, and start on this setting."""
+        """Turn to this setting."""
         self.cancel()
-        self._superseded = threading.Event()
         self.after(partial(self._run, scenario, shown, self._superseded))
 
     def cancel(self) -> None:
-        """Stop the work in hand at its next chunk."""
-        self._superseded.set()
+        """Show no more of the last request."""
+        superseded, self._superseded = self._superseded, Future()
+        superseded.set_result(None)
 
     def after(self, action: Callable[[], None]) -> None:
         """Queue an action on the thread."""
@@ -131,13 +78,30 @@ class Engine:
         except Exception as error:
             self._on_error(error)
 
-    def _run(self, scenario: Scenario, shown: Sequence[str], superseded: threading.Event) -> None:
-        def tick(_drops: int = 0, _from_disk: bool = False) -> None:
-            if superseded.is_set() or not threading.main_thread().is_alive():
-                raise _Superseded
+    def _keep_only(self, scenario: Scenario, shown: Sequence[str]) -> None:
+        """Stop the long work that this setting has no use for. A switch leaves the other searches running."""
+        if scenario != self._scenario:
+            self._found = {}
+        for names in list(self._running):
+            if scenario != self._scenario or not set(names) <= {*shown, BASELINE}:
+                self._running.pop(names).stop.set()
+        self._scenario = scenario
 
-        tick()
-        for snapshot in snapshots(scenario, shown, tick):
-            if not snapshot.preview:
-                tick()
+    def _run(self, scenario: Scenario, shown: Sequence[str], superseded: Future[None]) -> None:
+        def slowly(names: tuple[str, ...], work: Callable[[Tick], Curves]) -> Curves:
+            if not superseded.done():
+                if names not in self._running:
+                    self._running[names] = _LongWork(work)
+                either: list[Future[Any]] = [self._running[names].curves, superseded]
+                futures.wait(either, return_when=futures.FIRST_COMPLETED)
+            if superseded.done():
+                raise _Superseded
+            return self._running.pop(names).curves.result()
+
+        self._keep_only(scenario, shown)
+        if superseded.done():
+            return
+        for snapshot in snapshots(scenario, shown, self._found, slowly):
             self._on_snapshot(snapshot)
+            if snapshot.preview:
+                futures.wait([superseded], _PAINT_S)

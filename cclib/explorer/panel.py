@@ -1,24 +1,31 @@
-"""The explorer's panel, which joins its controls, its engine and its views."""
+"""The explorer's panel, which joins its controls, its engine and its view."""
 
 import html
 from collections.abc import Callable
 from functools import partial
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
 from IPython.display import display
+from matplotlib.figure import Figure
 
 from cclib import checks
 from cclib.atomic import replacing
 from cclib.errors import InputError
-from cclib.explorer import controls, picture, table
-from cclib.explorer.engine import Engine, Snapshot
+from cclib.explorer import controls, picture, wording
+from cclib.explorer.engine import Engine
+from cclib.explorer.view import View
 from cclib.files.parameters import read_scenario
 from cclib.files.scenario_files import as_files
 from cclib.plots import style
+from cclib.running.simulation import resolve
 from cclib.study.scenario import Scenario, checked
+from cclib.study.scheme import PAPER_SCHEMES
+
+_BRIEF_MICROSECONDS = 2e6  # the longest run, as estimated, that the cell waits for to store a picture
 
 
 class Explorer:
@@ -27,35 +34,30 @@ class Explorer:
     Attributes
     ----------
     sliders, switches
-        The widgets by `Scenario` field and by scheme. Setting a `value` moves one.
+        The widgets by `Scenario` field and by scheme. Setting a `value` moves one. That of "transmitters" is
+        their number, that of "occupancy" the gathered share of the crowd, and "rician_k_db" may be "off".
     """
 
     def __init__(self, start: Scenario) -> None:
         self._controls = controls.Controls(start, self._guarded(self._moved))
         self.sliders, self.switches = self._controls.sliders, self._controls.switches
-        self._engine = Engine(self._show, self._fail)
-        self._shown: Snapshot | None = None
-        self._pinned: Snapshot | None = None
-        self._picture: picture.Picture | None = None
-        self._error: Exception | None = None
+        self._view = View()
+        self._engine = Engine(self._view.show, self._view.fail)
 
-        size = {"width": f"{picture.WIDTH_PX}px", "height": f"{picture.HEIGHT_PX}px", "margin": "0"}
-        self._image = widgets.Image(
-            format="png", layout=size | {"visibility": "hidden", "object_fit": "contain"}
-        )
-        self._table = widgets.HTML(layout={"height": "122px", "margin": "0"})
-        self._status = widgets.HTML(
-            "Starting. The first run ever compiles the solver, for about ten seconds."
-        )
         self._message = widgets.HTML().add_class("cclib-message")
         self._name = widgets.Text(
-            "my_setting", layout={"width": "130px"}, tooltip="The file's name, without ending"
+            "my_setting", layout={"width": "130px"}, tooltip="The saved file's name, without its ending."
         )
-        self._replace = widgets.Checkbox(False, description="replace", indent=False, layout={"width": "75px"})
+        self._replace = widgets.Checkbox(
+            description="replace",
+            tooltip="Let the next save overwrite a file of that name.",
+            indent=False,
+            layout={"width": "75px"},
+        )
         actions = [
             self._button("Pin curves", self.pin),
             self._button("Unpin", self.unpin),
-            self._button("Fit axes", self._fit),
+            self._button("Fit axes", self._view.fit),
             widgets.Label("Save as", layout={"margin": "2px 2px 2px 24px"}),
             self._name,
             *(
@@ -64,18 +66,27 @@ class Explorer:
             ),
             self._replace,
         ]
-        views = widgets.VBox(
-            [self._image, self._table, self._status.add_class("cclib-status")],
-            layout={"width": f"{picture.WIDTH_PX}px", "overflow": "hidden"},
-        )
-        css = widgets.HTML(controls.CSS + table.CSS, layout={"display": "none"})
-        rows = [css, widgets.HBox([self._controls.box, views]), widgets.HBox(actions), self._message]
+        rules = files("cclib.explorer").joinpath("explorer.css").read_text(encoding="utf-8")
+        css = widgets.HTML(f"<style>{rules}</style>", layout={"display": "none"})
+        rows = [css, widgets.HBox([self._controls.box, self._view.box]), widgets.HBox(actions), self._message]
         self._box = widgets.VBox(rows).add_class("cclib-explorer")
         self._moved()
 
     def _ipython_display_(self) -> None:
-        bundle = self._box._repr_mimebundle_() | {"text/plain": "Run this cell to open the explorer."}
-        display(bundle, raw=True)
+        live = self._box._repr_mimebundle_()
+        display({kind: live[kind] for kind in live if kind != "text/plain"}, raw=True)
+        display(picture.stand_in(self._still()), raw=True)
+
+    def _still(self) -> Figure | None:
+        """The finished view, unless that means a long wait."""
+        try:
+            cost = self.scenario.drops * resolve(self.scenario, None).microseconds_a_drop
+            if cost > _BRIEF_MICROSECONDS or not set(self._controls.schemes) <= set(PAPER_SCHEMES):
+                return None
+            self._engine.wait(None)
+            return self._view.figure()
+        except InputError:  # the panel itself says what is wrong
+            return None
 
     @property
     def scenario(self) -> Scenario:
@@ -85,7 +96,9 @@ class Explorer:
     @property
     def times(self) -> pd.DataFrame:
         """What `simulate` gives for that scenario and the schemes switched on. It waits for the run."""
-        return self._finished().times.copy()
+        self.wait()
+        assert self._view.shown is not None
+        return self._view.shown.times
 
     def wait(self, timeout: float | None = None) -> None:
         """Block until the panel is up to date, and raise any error that it is showing.
@@ -93,32 +106,33 @@ class Explorer:
         Jupyter swallows errors in widget callbacks, so this is how a script or a test learns of one.
         """
         self._engine.wait(timeout)
-        if self._error is not None:
-            raise self._error
+        if self._view.error is not None:
+            raise self._view.error
 
     def pin(self) -> None:
-        """Keep the current curves in view, once they are final, to compare the next setting with."""
-        self._engine.after(lambda: self._set_pinned(self._shown))
+        """Keep the current curves in view, to compare the next setting with."""
+        self._pin(True)
 
     def unpin(self) -> None:
         """Remove the pinned curves."""
-        self._engine.after(lambda: self._set_pinned(None))
+        self._pin(False)
+
+    def _pin(self, on: bool) -> None:
+        # Now, since a search may take half a minute, and again when the run in hand has all its curves.
+        self._view.pin(on)
+        self._engine.after(partial(self._view.pin, on))
 
     def save(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Save the setting as a parameter file (.yaml), or the view as .png or .pdf.
 
-        A setting with a radio map also writes the map beside it, as NAME.map.csv.
+        A setting with a map or a large crowd also writes that beside it.
         """
         path = Path(path).expanduser()
         if checks.choice("the file's ending", path.suffix.lower(), (".yaml", ".png", ".pdf")) == ".yaml":
             self._save_setting(path, overwrite)
         else:
-            self._save_view(self._finished(), path, overwrite)
-
-    def _finished(self) -> Snapshot:
-        self.wait()
-        assert self._shown is not None
-        return self._shown
+            self.wait()
+            self._save_view(path, overwrite)
 
     def _save_setting(self, path: Path, overwrite: bool) -> None:
         contents = as_files(self.scenario, path, {"schemes": self._controls.schemes or None})
@@ -128,12 +142,9 @@ class Explorer:
             with replacing(target) as draft:
                 draft.write_bytes(content)
 
-    def _save_view(self, snapshot: Snapshot, path: Path, overwrite: bool) -> None:
+    def _save_view(self, path: Path, overwrite: bool) -> None:
         _refuse_existing(path, overwrite)
-        view = picture.Picture(snapshot, self._scales(snapshot))
-        view.show(snapshot, self._pinned)
-        view.add_legend(self._pinned)
-        style.save_figure(view.figure, path)
+        style.save_figure(self._view.figure(), path)
 
     def _save_clicked(self, kind: str) -> None:
         path = Path(
@@ -143,12 +154,7 @@ class Explorer:
 
         def write() -> None:
             try:
-                if kind == "yaml":
-                    self._save_setting(path, overwrite)
-                elif self._shown is not None:
-                    self._save_view(self._shown, path, overwrite)
-                else:
-                    raise InputError("there is no view yet")
+                (self._save_setting if kind == "yaml" else self._save_view)(path, overwrite)
                 self._message.value = f"Saved {html.escape(str(path.resolve()))}."
             except (InputError, OSError) as error:
                 self._message.value = f"<b>Not saved:</b> {html.escape(str(error))}."
@@ -156,10 +162,12 @@ class Explorer:
         if kind == "yaml":
             write()
         else:
-            self._engine.after(write)  # behind the run in hand, so that the final curves are saved
+            self._message.value = "Saving once the curves are final…"
+            self._engine.after(write)
 
     def _button(self, label: str, action: Callable[[], None]) -> Any:
-        button = widgets.Button(description=label, layout={"width": "82px" if len(label) > 4 else "52px"})
+        width = "82px" if len(label) > 4 else "52px"
+        button = widgets.Button(description=label, tooltip=wording.BUTTONS[label], layout={"width": width})
         button.on_click(self._guarded(action))
         return button
 
@@ -169,56 +177,13 @@ class Explorer:
                 action()
             except Exception as error:
                 self._engine.cancel()
-                self._engine.after(partial(self._fail, error))
+                self._engine.after(partial(self._view.fail, error))
 
         return callback
 
     def _moved(self) -> None:
         self._message.value = ""
         self._engine.request(self.scenario, self._controls.schemes)
-
-    def _fit(self) -> None:
-        def refit() -> None:
-            self._picture = None
-            self._set_pinned(self._pinned)
-
-        self._engine.after(refit)
-
-    def _set_pinned(self, pinned: Snapshot | None) -> None:
-        self._pinned = pinned
-        if self._shown is not None and self._error is None:
-            self._show(self._shown)
-
-    def _scales(self, snapshot: Snapshot) -> picture.Scales:
-        current = self._picture.scales if self._picture else None
-        if self._shown is None:
-            return picture.roomy(snapshot)
-        return picture.fitted(current, [snapshot, *filter(None, [self._pinned])])
-
-    def _show(self, snapshot: Snapshot) -> None:
-        scales = self._scales(snapshot)
-        if self._picture is None or self._picture.scales != scales:
-            self._picture = picture.Picture(snapshot, scales)
-        self._picture.show(snapshot, self._pinned)
-        self._image.value = self._picture.png()
-        self._image.layout.visibility = "visible"
-        self._table.value = table.as_html(snapshot, self._pinned)
-        drops = f"{snapshot.scenario.drops:,} drops"
-        if not snapshot.pending and snapshot.times["estimated"].any():
-            drops += ", some estimated to 0.5 %"
-        status = f"<b>Preview</b> from {drops}" if snapshot.preview else drops
-        status = f"{status}; {snapshot.pending}…" if snapshot.pending else f"<b>Final</b>: {drops}."
-        if self._pinned:
-            status += f" <small>Pinned (faint): {picture.setting(self._pinned)}.</small>"
-        self._status.value = status
-        self._shown, self._error = snapshot, None
-
-    def _fail(self, error: Exception) -> None:
-        self._error = error
-        cause = html.escape(str(error).rstrip(".") or type(error).__name__)
-        self._status.value = (
-            f'<span style="color:#c0392b"><b>This setting could not be shown:</b> {cause}.</span>'
-        )
 
 
 def _refuse_existing(path: Path, overwrite: bool) -> None:

@@ -75,8 +75,8 @@ def draw_marks(ax: Axes, users: FloatArray, transmitters: FloatArray) -> list[An
 def _crowds(scenario: Scenario, scheme: Scheme, venue: RadioMap) -> dict[str, FloatArray]:
     """The real crowd, and the one that the scheme expects if that differs, in percent of users a cell."""
     crowds = {"Crowd": scenario.occupancy}
-    if (expected := getattr(scheme, "occupancy", None)) != scenario.occupancy:
-        crowds["Expected crowd"] = expected
+    if scheme.occupancy != scenario.occupancy:
+        crowds["Expected crowd"] = scheme.occupancy
     return {name: 100 * crowd.probabilities(venue) for name, crowd in crowds.items() if crowd is not None}
 
 

@@ -20,8 +20,6 @@ from cclib.study.venues.hall import Hall
 from cclib.study.venues.levels import Levels
 from cclib.study.venues.vectors import Vectors
 
-HALL_FIELDS = Levels.unused_fields
-
 _COUNTS = {
     "users": (1, checks.MAX_USERS),
     "antennas": (1, checks.MAX_ANTENNAS),

@@ -8,39 +8,73 @@ import cclib
 pytestmark = pytest.mark.skipif(
     not lab.CHROMIUM, reason="the browser test needs Chromium, and none is on PATH"
 )
+expect.set_options(timeout=lab.PATIENCE_MS)
 
-PIXELS = """image => {
-    const canvas = Object.assign(document.createElement("canvas"), {width: 320, height: 155});
-    canvas.getContext("2d").drawImage(image, 0, 0, 320, 155);
-    return canvas.toDataURL();
-}"""
+BRIGHTNESS = r"""(element, part) =>
+    getComputedStyle(element)[part].match(/\d+/g).slice(0, 3).reduce((sum, value) => sum + value / 3, 0)"""
+WITHOUT_TOOLTIP = """panel => [...panel.querySelectorAll(".noUi-handle, input, button")]
+    .filter(control => !control.closest("[title]")?.title).map(control => control.outerHTML)"""
 
 
-def test_dragging_each_main_slider_changes_the_picture_and_settles_on_what_simulate_gives(tmp_path):
-    scenario = cclib.Scenario()
-    with lab.explorer_page(tmp_path) as page:
-        expect(page.locator(".cclib-explorer")).to_be_in_viewport(ratio=1)
-        image = page.locator(".cclib-explorer img")
-        for field, pixels in [("shadowing_db", 45), ("antennas", -200), ("cache_fraction", 40)]:
-            before = image.evaluate(PIXELS)
-            page.locator(f".cclib-{field} .noUi-handle").hover()
-            box = page.locator(f".cclib-{field} .noUi-handle").bounding_box()
-            page.mouse.down()
-            page.mouse.move(box["x"] + pixels, box["y"], steps=8)
-            page.mouse.up()
+def drag(page, field, pixels):
+    """Move a slider with the mouse, and give its new value."""
+    handle = page.locator(f".cclib-{field} .noUi-handle")
+    handle.hover()
+    box = handle.bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"] + pixels, box["y"], steps=8)
+    page.mouse.up()
+    return float(page.locator(f".cclib-{field} .widget-readout").inner_text())
 
-            value = float(page.locator(f".cclib-{field} .widget-readout").inner_text())
+
+def settles_on(page, scenario):
+    tails = [f"{tail:,.0f}" if tail > 100 else f"{tail:#.3g}" for tail in p95(cclib.simulate(scenario))]
+    expect(page.locator(".cclib-table td b")).to_have_text(tails)
+    expect(page.locator(".cclib-status")).to_contain_text("Final: 500 drops")
+
+
+def test_a_visit_from_the_stored_notebook_to_the_one_that_the_user_saves(tmp_path):
+    with lab.chromium() as browser, lab.notebook_page(browser, tmp_path) as page:
+        still, panel = page.locator(".cclib-still img"), page.locator(".cclib-explorer")
+        expect(still).to_be_visible()
+        lab.open_panel(page)
+        expect(panel).to_be_in_viewport(ratio=1)
+        still.wait_for(state="attached")
+        expect(still).to_be_hidden()
+        assert panel.evaluate(WITHOUT_TOOLTIP) == []
+
+        scenario, curve = cclib.Scenario(), page.locator(".cclib-curve").last
+        for field, pixels in [("shadowing_db", 45), ("cache_fraction", 40), ("antennas", -200)]:
+            before, value = curve.get_attribute("d"), drag(page, field, pixels)
             assert value != getattr(scenario, field)
-            scenario = scenario.replace(**{field: value})
-            tails = [
-                f"{tail:,.0f}" if tail > 100 else f"{tail:#.3g}" for tail in p95(cclib.simulate(scenario))
-            ]
-            expect(page.locator(".cclib-table td b")).to_have_text(tails, timeout=lab.PATIENCE_MS)
-            expect(page.locator(".cclib-status")).to_contain_text("Final: 500 drops", timeout=lab.PATIENCE_MS)
-            assert image.count() == 1 and image.evaluate(PIXELS) != before
+            settles_on(page, scenario := scenario.replace(**{field: value}))
+            assert curve.get_attribute("d") != before
         assert scenario.antennas == 1
 
+        panel.get_by_text("Channels and crowd").click()
+        assert drag(page, "transmitters", 100) == 3
+        expect(page.locator(".cclib-error")).to_contain_text("got 1 for 3")
+        lab.set_slider(page, "antennas", 4)
+        expect(panel).to_contain_text("only 3 in use")
+        scenario = scenario.replace(antennas=3, transmitters=[(5, 15), (15, 15), (25, 15)])
+        settles_on(page, scenario := scenario.replace(csi_error=drag(page, "csi_error", 40)))
         for outcome in ("Saved", "Not saved"):
             page.get_by_role("button", name="YAML").click()
-            expect(page.locator(".cclib-message")).to_contain_text(outcome, timeout=lab.PATIENCE_MS)
-    assert cclib.read_scenario(tmp_path / "my_setting.yaml") == scenario
+            expect(page.locator(".cclib-message")).to_contain_text(outcome)
+        assert cclib.read_scenario(tmp_path / "my_setting.yaml") == scenario
+
+        narrow = page.locator(".cclib-chart").bounding_box()["width"]
+        page.set_viewport_size({"width": 1920, "height": 1080})
+        lab.choose(page, "Settings", "Theme", "JupyterLab Dark")
+        page.wait_for_selector('body[data-jp-theme-light="false"]', state="attached")
+        assert page.locator(".cclib-chart").bounding_box()["width"] > 1.5 * narrow
+        lab.set_slider(page, "users", 4)
+        panel.get_by_label("Tuned, coded").check()
+        key = page.locator('.cclib-table tr:has-text("Tuned, coded") path')
+        assert key.evaluate(BRIGHTNESS, "stroke") > 200
+        assert page.locator(".cclib-chart text").last.evaluate(BRIGHTNESS, "fill") > 200
+
+        lab.reopen_with_a_new_kernel(page)
+        page.get_by_text("model not found").wait_for(state="attached")
+        expect(page.get_by_text("model not found")).to_be_hidden()
+        expect(still).to_be_visible()

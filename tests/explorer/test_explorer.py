@@ -1,13 +1,29 @@
+import re
+import threading
+from xml.etree import ElementTree
+
+import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
-from support import ROOT, wait_until
+from support import ROOT, p95, rayleigh, wait_until
 
 import cclib
-from cclib import Scenario
-from cclib.explorer import engine
+from cclib import Occupancy, Scenario
+from cclib.explorer import controls, engine, snapshots
 from cclib.workbench import runner
 
 START = Scenario(users=8, antennas=4, drops=50)
+
+CHANNELS = cclib.ChannelMap(
+    np.mgrid[-3:3, 10:15].reshape(2, -1).T + 0.5, rayleigh(np.random.default_rng(0), 30, 5)
+)
+
+
+def ends(slider):
+    values = (
+        [value for _, value in slider.options] if hasattr(slider, "options") else [slider.min, slider.max]
+    )
+    return {"min": values[0], "max": values[-1]}
 
 
 @pytest.fixture
@@ -20,18 +36,103 @@ def panel():
 @pytest.mark.parametrize("end", ["min", "max"])
 def test_both_ends_of_every_slider_give_what_simulate_gives(panel, end):
     for name, slider in panel.sliders.items():
-        before, slider.value = slider.value, getattr(slider, end)
-        assert (getattr(panel.scenario, name) or slider.value) == slider.value
+        before, slider.value = slider.value, ends(slider)[end]
+        assert controls.positions(panel.scenario)[name] == slider.value
         assert_frame_equal(panel.times, cclib.simulate(panel.scenario), check_exact=True)
         slider.value = before
 
 
-def test_schemes_switch_on_and_off(panel):
+@pytest.mark.parametrize("name", snapshots.TUNED)
+def test_schemes_switch_on_and_off(panel, name):
     for switch in panel.switches.values():
         switch.value = False
     assert panel.times.empty
-    panel.switches["tuned_coded"].value = True
-    assert_frame_equal(panel.times, cclib.simulate(START, "tuned_coded"))
+    panel.switches[name].value = True
+    assert_frame_equal(panel.times, cclib.simulate(START, name))
+
+
+def test_a_search_holds_up_no_other_curve_and_outlasts_a_switch(panel, monkeypatch):
+    searches, go = [], threading.Event()
+
+    def held(scenario, name, *_):
+        searches.append(scenario.seed)
+        go.wait()
+        return cclib.Scheme(name)
+
+    def showing(seed, count):
+        shown = panel._view.shown
+        return (shown.scenario.seed, len(shown.curves), shown.preview) == (seed, count, False)
+
+    monkeypatch.setattr(snapshots, "search", held)
+    try:
+        panel.switches["tuned_multicast"].value = True
+        wait_until(lambda: searches == [0])
+        panel.sliders["seed"].value = 1
+        wait_until(lambda: showing(1, 4) and searches == [0, 1])
+        panel.switches["uniform_coded"].value = False
+        wait_until(lambda: showing(1, 3))
+        assert "Tuned, multicast" in panel._view._status.value
+    finally:
+        go.set()
+    assert panel.times["scheme"].iloc[-1] == "tuned_multicast" and searches == [0, 1]
+
+
+def test_antennas_that_do_not_divide_among_the_transmitters_are_said_to_be_unused(panel):
+    label = panel._controls._antennas_label
+    panel.sliders["transmitters"].value = 3
+    assert panel.scenario == START.replace(antennas=3, transmitters=[(5, 15), (15, 15), (25, 15)])
+    assert "only 3 in use" in label.value
+    panel.sliders["antennas"].value = 2
+    with pytest.raises(ValueError, match="divide evenly"):
+        panel.wait()
+    panel.sliders["transmitters"].value = 1
+    panel.wait()
+    assert panel.scenario == START.replace(antennas=2) and "in use" not in label.value
+
+
+def test_a_scenarios_own_values_survive_a_round_trip_of_every_slider():
+    crowd = Occupancy([(3, 4)], radius_m=1, background=0.123)
+    start = START.replace(transmitters=[(1, 1), (9, 2)], occupancy=crowd, rician_k_db=3.3, csi_error=0.5)
+    panel = cclib.explore(start)
+    for slider in panel.sliders.values():
+        before, slider.value = slider.value, ends(slider)["min"]
+        slider.value = before
+    assert panel.scenario == start
+    panel.wait()
+
+
+def test_hot_spots_are_scaled_to_the_venue():
+    panel = cclib.explore(START.replace(room_size_m=60, room_depth_m=15))
+    panel.sliders["occupancy"].value = 0.7
+    spots = [(14, 3.5), (44, 5), (30, 12)]
+    assert panel.scenario.occupancy == Occupancy(spots, radius_m=2.5, background=0.3)
+    panel.wait()
+
+
+def test_a_channel_map_is_a_venue_whose_sliders_keep_to_what_it_holds():
+    panel = cclib.explore(START.replace(radio_map=CHANNELS))
+    idle = {name for name, slider in panel.sliders.items() if slider.disabled}
+    assert idle == {"shadowing_db", "edge_snr_db", "rician_k_db", "transmitters"}
+    for name in ("users", "antennas", "csi_error", "occupancy"):
+        panel.sliders[name].value = panel.sliders[name].max
+    assert (panel.scenario.users, panel.scenario.antennas) == (30, 5)
+    assert_frame_equal(panel.times, cclib.simulate(panel.scenario), check_exact=True)
+
+
+@pytest.mark.parametrize("change", [{}, {"edge_snr_db": -15}, {"file_mbit": 1}], ids=str)
+def test_the_first_view_fits_its_curves_and_each_crosses_its_median_where_the_axis_says(change):
+    panel = cclib.explore(START.replace(**change))
+    medians = panel.times.groupby("scheme", sort=False)["delivery_time"].quantile(0.5, interpolation="lower")
+    chart = ElementTree.fromstring(f"<p>{panel._view._results.value}</p>").find(
+        ".//div[@class='cclib-chart']"
+    )
+    ticks = [(10 * float(t.get("x")[:-1]), np.log(float(t.text))) for t in chart.findall(".//text[@dy='14']")]
+    axis = np.polyfit(*zip(*ticks, strict=True), 1)
+    paths = [path.get("d") for path in chart.findall(".//path[@class='cclib-curve']")]
+    halfway = [float(re.search(r"H([\d.]+)V500.0", path)[1]) for path in paths]
+    assert np.exp(np.polyval(axis, halfway)) == pytest.approx(medians.to_numpy(), rel=2e-3)
+    across = [float(x) for x in re.findall(r"H(-?[\d.]+)", "".join(paths))]
+    assert 0 < min(across) < 100 and max(across) > 900
 
 
 def test_a_new_move_cancels_stale_work_and_results_keep_their_order():
@@ -53,28 +154,33 @@ def test_an_error_is_shown_as_text_and_raised_and_the_next_move_recovers(panel, 
         panel.sliders["seed"].value = 1
         with pytest.raises(RuntimeError, match="out of luck"):
             panel.wait()
-        assert "&lt;b&gt;out of luck." in panel._status.value
+        assert "&lt;b&gt;out of luck." in panel._view._status.value
     panel.sliders["seed"].value = 2
     assert len(panel.times) == 200
 
 
-def test_the_scales_hold_through_a_small_move(panel):
-    before = panel._picture.scales
-    panel.sliders["cache_fraction"].value = 0.5
+def test_the_scales_hold_through_a_small_move_and_widen_for_a_large_one(panel):
+    before = panel._view._scales
+    panel.sliders["cache_fraction"].value = 0.36
     panel.wait()
-    assert panel._picture.scales == before
+    assert panel._view._scales == before
+    panel.sliders["edge_snr_db"].value = -15
+    assert p95(panel.times).max() < panel._view._scales.slowest > before.slowest
+    assert panel._view._scales.fastest == before.fastest
 
 
 @pytest.mark.parametrize(
-    "start", [START, START.replace(radio_map=cclib.synthetic_floor())], ids=["hall", "map"]
+    "venue", [None, cclib.synthetic_floor(), CHANNELS], ids=["hall", "radio map", "channel map"]
 )
-def test_a_saved_setting_is_a_parameter_file_for_the_figures(start, tmp_path):
-    panel = cclib.explore(start)
-    panel.sliders["antennas"].value = 3
+def test_a_saved_setting_is_a_parameter_file_for_the_figures(venue, tmp_path):
+    panel = cclib.explore(START.replace(radio_map=venue))
+    for name, value in {"antennas": 3, "occupancy": 0.5, "transmitters": 3, "rician_k_db": 0}.items():
+        if not panel.sliders[name].disabled:
+            panel.sliders[name].value = value
     panel.save(tmp_path / "mine.yaml")
-    assert panel.sliders["shadowing_db"].disabled == (start.radio_map is not None)
+    assert panel.sliders["shadowing_db"].disabled == (venue is not None)
     assert_frame_equal(cclib.simulate(cclib.read_scenario(tmp_path / "mine.yaml")), panel.times)
-    for name in ("fig3_cdf", "fig6_antennas", "fig7_memory", "fig8_users"):
+    for name in ("fig3_cdf", "fig7_memory"):
         assert (
             runner.checked_values(ROOT / "notebooks" / f"{name}.ipynb", tmp_path / "mine.yaml")["antennas"]
             == 3

@@ -58,6 +58,16 @@ def test_the_crowd_stands_between_the_rates_and_the_memory():
     assert drawn["Crowd"].get_array().data.ravel() == pytest.approx([1] * 5 + [77] + [1] * 18)
 
 
+def test_a_scheme_that_expects_another_crowd_shows_it_and_the_memory_spent_on_it():
+    hall = HALL.replace(occupancy=CORNER, shadowing_db=0)
+    scheme = cclib.Scheme("wrong", occupancy=Occupancy([(0.5, 3.5)], radius_m=0, background=0.24))
+    _, real, expected, cached = (
+        image.get_array() for image in layers(cclib.plot_venue(hall, scheme)).values()
+    )
+    assert (real.argmax(), expected.argmax(), cached.argmax()) == (5, 18, 18)
+    assert "Expected crowd" not in layers(cclib.plot_venue(hall, cclib.Scheme("right", occupancy=CORNER)))
+
+
 @pytest.mark.parametrize("width, depth", [(30, 30), (8, 40), (60, 20), (100, 10)])
 def test_the_labels_of_a_venue_of_any_shape_stay_apart_and_on_the_page(width, depth):
     hall = Scenario(room_size_m=width, room_depth_m=depth, occupancy=CORNER)

@@ -102,7 +102,7 @@ def test_a_schemes_limits_follow_its_label_and_colour():
 
 
 def test_each_built_in_scheme_has_a_look_of_its_own_whatever_it_is_drawn_with():
-    names = {*SCHEME_NAMES, "scheduled_unicast", "tuned_multicast"}
+    names = SCHEME_NAMES
     together = looks(["mine", *names])
     assert all(together[name] == looks([name])[name] and "_" not in together[name].label for name in names)
     for part in ("label", "color", "marker"):

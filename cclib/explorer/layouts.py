@@ -1,0 +1,51 @@
+"""The transmitters and the crowds that the explorer's sliders stand for."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from cclib.checks import FloatArray
+from cclib.radio.occupancy import Occupancy
+from cclib.radio.radio_map import RadioMap
+from cclib.study.scenario import Scenario
+
+# In a hall of 30 by 30 m.
+_SIDE_M, _HOT_SPOTS, _RADIUS_M = 30, np.array([(7, 7), (22, 10), (15, 24)]), 2.5
+
+
+def transmitters(scenario: Scenario, count: int) -> Sequence[Sequence[float]] | None:
+    """The scenario's own, if it has that many. Others are evenly spaced along the hall's longer side."""
+    if count == len(scenario.transmitters or [None]):
+        return scenario.transmitters
+    width, depth = scenario.room_size_m, scenario.room_depth_m or scenario.room_size_m
+    along = [(i + 0.5) * max(width, depth) / count for i in range(count)]
+    places = [(at, depth / 2) if width >= depth else (width / 2, at) for at in along]
+    return places if count > 1 else None
+
+
+def _hot_spots(venue: RadioMap) -> tuple[FloatArray, float]:
+    """Three spots and their radius, scaled to a venue. One that falls outside moves to the nearest cell."""
+    corner = venue.positions.min(axis=0) - venue.cell_size / 2
+    stretch = (np.ptp(venue.positions, axis=0) + venue.cell_size) / _SIDE_M
+    spots = corner + _HOT_SPOTS * stretch
+    for spot in spots:
+        nearest = venue.positions[np.hypot(*(venue.positions - spot).T).argmin()]
+        if np.abs(nearest - spot).max() > 0.501 * venue.cell_size:
+            spot[:] = nearest
+    return spots, _RADIUS_M * float(np.sqrt(stretch.prod()))
+
+
+def crowd(scenario: Scenario, share: float) -> Occupancy | None:
+    """A crowd with `share` of its people at hot spots: the scenario's own, or else three of ours."""
+    if share == 0:
+        return None
+    background = round(1 - share, 12)
+    if (own := scenario.occupancy) is not None:
+        return (
+            own
+            if abs(own.background - background) < 1e-9
+            else dataclasses.replace(own, background=background)
+        )
+    spots, radius_m = _hot_spots(scenario.venue())
+    return Occupancy(spots, radius_m=radius_m, background=background)
