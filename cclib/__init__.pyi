@@ -43,8 +43,10 @@ from .plots.audit_plots import plot_claims as plot_claims
 from .plots.audit_plots import plot_convergence as plot_convergence
 from .plots.heatmap import plot_heatmap as plot_heatmap
 from .plots.maps import plot_venue as plot_venue
+from .plots.style import house_style as house_style
 from .plots.style import save_figure as save_figure
 from .plots.style import share_legend as share_legend
+from .plots.subfiles import plot_subfiles as plot_subfiles
 from .plots.times import plot_cdf as plot_cdf
 from .plots.times import plot_sweep as plot_sweep
 from .radio.channel_map import ChannelMap as ChannelMap

@@ -18,6 +18,8 @@ from cclib.study.scheme import PAPER_SCHEMES, Scheme
 
 SINGLE, MULTI, PROPOSED, UNIFORM = PAPER_SCHEMES.values()
 SINGLE_CODED = Scheme("single_user_coded", "single_user", "coded")
+MULTICAST = Scheme("multicast", multicast=True)
+FOOTNOTE = 0  # in place of a figure's number
 
 HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "too close to call"
 _SOLVER_ERROR = 1e-5  # two schemes with the same time can differ by this much
@@ -134,6 +136,13 @@ CLAIMS = (
         1,
         lambda p95: ratio(_against_best(p95, PROPOSED, users=72), _against_best(p95, PROPOSED, users=12)),
     ),
+    Claim(
+        FOOTNOTE,
+        "Multicast is faster, at the price of many more subfiles",
+        "multicast / proposed, neither tuned",
+        1,
+        lambda p95: ratio(p95(MULTICAST), p95(PROPOSED)),
+    ),
 )
 
 
@@ -147,9 +156,10 @@ def audit(scenario: Scenario, *, checkpoint: str | Path | None = None, client: A
 
     Returns
     -------
-    A row for each: figure, statement, measure (of 95th percentiles), ratio, the ends of its paired 95 %
-    interval (low, high), the limit that the statement puts on it, and the verdict. Under 100 drops or
-    ten rooms the intervals cannot be trusted, so every verdict is "too close to call", with a warning.
+    A row for each: figure (0 for the section's footnote), statement, measure (of 95th percentiles), ratio,
+    the ends of its paired 95 % interval (low, high), the limit that the statement puts on it, and the
+    verdict. Under 100 drops or ten rooms the intervals cannot be trusted, so every verdict is "too close to
+    call", with a warning.
     """
     if "shadowing_db" in venue_of(checked(scenario)).unused_fields:
         raise InputError(

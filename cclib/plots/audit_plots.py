@@ -30,7 +30,7 @@ def plot_claims(claims: pd.DataFrame) -> Figure:
                 claims["ratio"][here], row[here], marker, color=colour, markersize=4.5, label=label
             )
         labels = [
-            style.literal(textwrap.fill(f"{statement} (Fig. {number})", 70))
+            style.literal(textwrap.fill(f"{statement} ({f'Fig. {number}' if number else 'footnote'})", 70))
             for statement, number in zip(claims["statement"], claims["figure"], strict=True)
         ]
         ax.set_yticks(row, labels, size=plt.rcParams["legend.fontsize"])

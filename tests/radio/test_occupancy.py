@@ -78,7 +78,6 @@ def test_cells_without_visitors_get_nothing_and_the_floor_holds_in_the_rest():
 def test_knowing_the_crowd_gains_what_a_separate_implementation_found(background, gain):
     crowd = cclib.Occupancy(SPOTS, radius_m=2.5, background=background)
     scenario = cclib.Scenario(occupancy=crowd)
-    knowing = cclib.tune(scenario)
-    blind = dataclasses.replace(knowing, name="blind", occupancy=None)
+    knowing, blind = cclib.tune(scenario), dataclasses.replace(cclib.tune(cclib.Scenario()), name="blind")
     tails = p95(cclib.simulate(scenario.replace(seed=99, drops=1000, rooms=100), [knowing, blind]))
     assert tails["tuned_coded"] / tails["blind"] == pytest.approx(gain, abs=0.03)
