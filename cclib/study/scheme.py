@@ -65,7 +65,8 @@ class Scheme:
     occupancy
         The crowd that the placement expects, which need not be the scenario's. None ignores the crowd.
     parts
-        Coded delivery uses `partition_array` with this many parts, and the floor is 1 / parts.
+        Coded delivery uses `partition_array` with this many parts. Multi-user placement then has the
+        floor 1 / parts.
     multicast
         Each transmission is one XOR codeword, in place of a beam for each user. Profiles then hold one user
         each, and arrays of your own must be made for one antenna.

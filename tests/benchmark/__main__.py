@@ -5,19 +5,19 @@ import platform
 import statistics
 import sys
 import tempfile
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
+from benchmark import coverage, extensions, figures, multicast, readers
 from benchmark.as_written import least_time
 from benchmark.measure import median_seconds, new_process, table, timed
 from benchmark.sliders import explorer
-from support import CCLIB, ROOT, drops_of
+from support import CCLIB, drops_of
 
 import cclib
 from cclib import Scenario
+from cclib.beamforming.sender import Sender
 from cclib.delivery.shared_caches import SharedCaches
-from cclib.study.scheme import PAPER_SCHEMES, shared_caches
+from cclib.study.scheme import PAPER_SCHEMES, delivery_of
 
 DEFAULT = Scenario()
 PROPOSED = PAPER_SCHEMES["multi_user_coded"]
@@ -35,7 +35,7 @@ def solvers():
         count
         for scheme in PAPER_SCHEMES.values()
         for cached in drops_of(DEFAULT, scheme)[1]
-        for count, _ in shared_caches(scheme, DEFAULT).transmissions(cached)
+        for count, _ in delivery_of(scheme, DEFAULT).transmissions(cached)
     )
 
     row = table("method", "time per transmission (µs)", "times faster than CVXPY", "largest error")
@@ -63,7 +63,7 @@ def growth():
     row = table("change from the defaults", "time (s)", "times the default's")
     base = median_seconds(5, cclib.simulate, DEFAULT)
     row("none", f"{base:.2f}", 1)
-    changes = [(f"K = {users}", {"users": users}) for users in (12, 72, 144, 360)]
+    changes = [(f"K = {users}", {"users": users}) for users in (12, 72, 144, 360, 1000)]
     changes += [(f"L = {antennas}", {"antennas": antennas}) for antennas in (1, 2, 12, 18)]
     changes += [(f"S = {side**2:,}", {"room_size_m": side}) for side in (95, 300, 950)]
     changes += [(f"{drops:,} drops", {"drops": drops}) for drops in (5_000, 50_000)]
@@ -87,7 +87,7 @@ def estimator():
         scenario = Scenario(users=users, antennas=antennas, drops=drops)
         channels, cached = drops_of(scenario, PROPOSED)
         sampled, summed = (
-            SharedCaches(users, antennas).times(channels, cached, np.arange(drops), summed=most)[0]
+            SharedCaches(users, antennas).times(channels, cached, np.arange(drops), Sender(), most)[0]
             for most in (1_000, np.inf)
         )
         error = 100 * (sampled / summed - 1)
@@ -97,7 +97,6 @@ def estimator():
 
 def tasks():
     row = table("task", "time (s)")
-    row("tune and simulate `tuned_coded`", f"{timed(cclib.simulate, DEFAULT, 'tuned_coded')[0]:.1f}")
     rng = np.random.default_rng(0)
     files = [rng.bytes(100_000) for _ in range(900)]
 
@@ -106,15 +105,7 @@ def tasks():
         cclib.deliver(lapda.plan(DEFAULT.drop().locations), files)
 
     row("plan and deliver one default drop, 900 files of 100 kB", f"{timed(deliver)[0]:.1f}")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "survey.csv")
-        survey = pd.DataFrame(
-            rng.uniform([0, 0, -5], [299.9, 299.9, 30], (10**6, 3)), columns=["x", "y", "snr"]
-        )
-        survey.round(2).to_csv(path, index=False)
-        seconds, venue = timed(cclib.read_radio_map, path, quantity="snr_db")
-    row("read a survey of a million rows", f"{seconds:.1f}")
-    row(f"simulate its {len(venue):,} cells", f"{timed(cclib.simulate, Scenario(radio_map=venue))[0]:.1f}")
+    row("build `shared_cache_array(2200, 1, 1)`", f"{timed(cclib.shared_cache_array, 2200, 1, 1)[0]:.1f}")
 
 
 def _study(fields):
@@ -122,7 +113,6 @@ def _study(fields):
 
 
 def processes():
-    paper = sorted(path.stem for path in ROOT.glob("params/fig[3-8]*.yaml"))
     row = table("in a new process", "time (s)", "peak memory (MB)")
     with tempfile.TemporaryDirectory() as empty:
         for label, command, variables in [
@@ -132,7 +122,6 @@ def processes():
             ("S = 90,000", _study("room_size_m=300"), {}),
             ("S = 902,500", _study("room_size_m=950"), {}),
             ("K = 360", _study("users=360"), {}),
-            ("the six result figures of the paper", (CCLIB, "figures", *paper), {}),
             ("all figures", (CCLIB, "figures"), {}),
         ]:
             seconds, megabytes = new_process(*command, **variables)
@@ -147,6 +136,10 @@ def million():
 
 PARTS = {
     part.__name__: part for part in (solvers, growth, cores, estimator, tasks, explorer, processes, million)
+}
+PARTS |= {
+    module.__name__.split(".")[-1]: module.main
+    for module in (multicast, extensions, readers, figures, coverage)
 }
 
 if __name__ == "__main__":

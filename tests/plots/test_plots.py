@@ -176,3 +176,21 @@ def test_a_figure_is_saved_in_any_format_and_the_same_each_time(tmp_path):
         assert (tmp_path / f"a.{kind}").read_bytes() == (tmp_path / f"b.{kind}").read_bytes()
     with pytest.raises(ValueError, match="ending"):
         cclib.save_figure(figure, tmp_path / "a.docx")
+
+
+def test_subfiles_give_a_curve_a_point_and_level_lines():
+    table = pd.DataFrame(
+        {
+            "scheme": ["mine", "mine", "multi_user_coded", "scheduled_unicast", "mine_bound"],
+            "subpacketization": pd.Series([10**30, 10, 35, 2, None], dtype=object),
+            "p95": [1.0, 2, 3, 4, 0.5],
+        }
+    )
+    curve, point, *levels = (
+        cclib.plot_subfiles(table.assign(p95_low=table.p95, p95_high=table.p95)).axes[0].lines
+    )
+    assert curve.get_xydata().tolist() == [[10, 2], [1e30, 1]]
+    assert point.get_xydata().tolist() == [[35, 3]]
+    assert [list(line.get_ydata()) for line in levels] == [[4, 4], [0.5, 0.5]]
+    with pytest.raises(cclib.InputError, match="p95_low"):
+        cclib.plot_subfiles(table)
