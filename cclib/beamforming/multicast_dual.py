@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cclib.beamforming.compiled import inner_kernel, kernel
+from cclib.beamforming.compiled import inner_kernel, kernel, summing_kernel
 from cclib.checks import ComplexArray, FloatArray, IntArray
 
 TOLERANCE = 1e-6
@@ -32,7 +32,7 @@ class _Users(NamedTuple):
     need: FloatArray  # (U,)
 
 
-@inner_kernel
+@summing_kernel
 def _inner(left: ComplexArray | FloatArray, i: int, right: ComplexArray | FloatArray, j: int) -> complex:
     """left[i]^H right[j]."""
     total = 0j
@@ -46,7 +46,7 @@ def _square(z: complex) -> float:
     return z.real * z.real + z.imag * z.imag
 
 
-@inner_kernel
+@summing_kernel
 def _cholesky(matrix: ComplexArray | FloatArray) -> bool:
     """Replace a lower triangle by its Cholesky factor. False if the matrix is not positive definite."""
     for j in range(len(matrix)):
@@ -63,7 +63,7 @@ def _cholesky(matrix: ComplexArray | FloatArray) -> bool:
     return True
 
 
-@inner_kernel
+@summing_kernel
 def _divide(factor: ComplexArray | FloatArray, rows: ComplexArray | FloatArray, adjoint: bool) -> None:
     """Multiply each row, as a vector, by the inverse of a lower triangular factor or of its adjoint."""
     n = len(factor)
@@ -246,9 +246,9 @@ def _barrier(users: _Users, speed: float, weights: FloatArray) -> ComplexArray:
 
 
 @inner_kernel
-def _admit(users: _Users, speeds: FloatArray, admitted: int, enough: float) -> int:
-    """Move the slowest users that are below `enough` up behind the first `admitted`. The new count."""
-    last = min(admitted + max(_USERS_PER_ROUND, users.directions.shape[1]), speeds.size)
+def _admit(users: _Users, speeds: FloatArray, admitted: int, most: int, enough: float) -> int:
+    """Move up to `most` of the slowest users below `enough` up behind the first `admitted`. The new count."""
+    last = min(admitted + most, speeds.size)
     for k in range(admitted, last):
         j = k
         for other in range(k + 1, speeds.size):
@@ -267,7 +267,7 @@ def solve(channels: ComplexArray, need: FloatArray) -> tuple[ComplexArray, Float
     """Solve one transmission in which every user has data.
 
     Most users are served in passing, so a round solves only for the slowest so far. Those who then fall
-    behind are admitted to the next round.
+    behind are admitted to the next round, and those who are well ahead leave it.
 
     Returns
     -------
@@ -284,11 +284,12 @@ def solve(channels: ComplexArray, need: FloatArray) -> tuple[ComplexArray, Float
         speeds[k] = math.log1p(users.strength[k]) / need[k]
         for a in range(antennas):
             users.directions[k, a] = channels[k, a] * (1 / math.sqrt(users.strength[k]))
-    admitted = _admit(users, speeds, 0, math.inf)
+    per_round = max(_USERS_PER_ROUND, antennas)
+    admitted = _admit(users, speeds, 0, per_round, math.inf)
     limit, sweeping, rounds = speeds[0], True, 0
     while True:
         slowest = _Users(users.directions[:admitted], users.strength[:admitted], users.need[:admitted])
-        weights = np.empty(admitted)
+        weights, before = np.empty(admitted), limit
         beams = _sweeps(slowest, limit, weights) if sweeping else _barrier(slowest, limit, weights)
         if _factorise(slowest.directions, weights, -1.0, np.empty((antennas, antennas), np.complex128)):
             limit = _speed_limit(slowest, weights, limit)
@@ -307,7 +308,9 @@ def solve(channels: ComplexArray, need: FloatArray) -> tuple[ComplexArray, Float
         if limit <= reached * (1 + TOLERANCE) or rounds == MAX_ROUNDS or not (settled or sweeping):
             return beams, brackets[:rounds]
         sweeping &= settled
-        admitted = _admit(users, speeds, admitted, limit)
+        if settled and limit < 0.9999 * before:  # only after progress, or users could come and go for ever
+            admitted = _admit(users, speeds[:admitted], 0, admitted, 1.01 * limit)
+        admitted = _admit(users, speeds, admitted, per_round, limit)
 
 
 @kernel
