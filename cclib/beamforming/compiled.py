@@ -28,7 +28,9 @@ def inner_kernel(function: Function, **options: Any) -> Function:
     It can then skip reference counting, and is inlined into its caller. Counting references, or passing many
     arrays, costs as much as the arithmetic on small matrices.
     """
-    return kernel(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **options)
+    return kernel(
+        function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **options
+    )
 
 
 def summing_kernel(function: Function) -> Function:

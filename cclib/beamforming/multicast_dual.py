@@ -185,6 +185,17 @@ def _sweeps(users: _Users, speed: float, weights: FloatArray) -> ComplexArray:
     return beams
 
 
+@inner_kernel
+def _barrier_terms(factor: ComplexArray, weights: FloatArray) -> float:
+    """log det Z + sum(log w_k), from the Cholesky factor of Z."""
+    total = 0.0
+    for a in range(len(factor)):
+        total += 2 * math.log(factor[a, a].real)
+    for weight in weights:
+        total += math.log(weight)
+    return total
+
+
 @kernel
 def _barrier(users: _Users, speed: float, weights: FloatArray) -> ComplexArray:
     """L beams and their weights, by Newton's method on sum(w_k d_k) / gap + log det Z + sum(log w_k).
@@ -226,16 +237,21 @@ def _barrier(users: _Users, speed: float, weights: FloatArray) -> ComplexArray:
             break
         shrink = max(0.1, 0.99 * last_gap / gap) if distance < 0.9 else 1.0
         gap *= shrink
-        length = 1.0 if distance < 0.9 else 1 / (1 + distance)
+        length, before = 1.0, _barrier_terms(factor, weights)
         for _ in range(60):
-            inside = True
+            inside, gain = True, 0.0
             for k in range(count):
-                trial[k] = weights[k] + length * (shrink * steps[0, k] + (1 - shrink) * steps[1, k])
+                move = length * (shrink * steps[0, k] + (1 - shrink) * steps[1, k])
+                trial[k] = weights[k] + move
                 inside &= trial[k] > 0
+                gain += move * _demand(users, k, speed) / gap
             if inside and _factorise(users.directions, trial, -1.0, factor):
-                for k in range(count):
-                    weights[k] = trial[k]
-                break
+                gain += _barrier_terms(factor, trial) - before
+                # Newton's method is sure to gain by a step this short, whatever rounding makes of the sum.
+                if distance < 0.9 or length < 1 / (1 + distance) or gain > 0.3 * length * distance**2:
+                    for k in range(count):
+                        weights[k] = trial[k]
+                    break
             length /= 2
     beams = np.empty((antennas, antennas), np.complex128)
     for r in range(antennas):

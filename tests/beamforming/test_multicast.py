@@ -1,3 +1,6 @@
+import sys
+import threading
+
 import numpy as np
 import pytest
 from support import channels_of, rayleigh, reference
@@ -106,6 +109,36 @@ def test_a_thousand_users_on_64_antennas():
     assert achieved_time(channels, sizes, result) == pytest.approx(result.brackets[-1, 0], rel=1.1e-6)
 
 
+@pytest.mark.parametrize("snr_db", [-40, 60])
+@pytest.mark.parametrize("antennas", [2, 12])
+def test_many_equal_users_who_enter_and_leave_the_rounds(antennas, snr_db):
+    channels, sizes = rayleigh(np.random.default_rng(0), 200, antennas, (0, 0)), np.ones(200)
+    channels *= 10 ** (snr_db / 20) / np.linalg.norm(channels, axis=1)[:, None]
+    result = cclib.multicast(channels, sizes)
+    assert achieved_time(channels, sizes, result) == pytest.approx(result.brackets[-1, 0], rel=1.1e-6)
+    assert result.brackets[:, 0].max() <= result.time * (1 + 1e-9)
+
+
+def test_other_threads_run_during_a_batch():
+    batch = rayleigh(np.random.default_rng(0), 9, 6), np.ones(9), np.tile(np.arange(9), (1000, 1))
+    multicast_dual.times(*batch)
+    interrupted, calls = threading.Event(), []
+
+    def work():
+        while not interrupted.is_set() and len(calls) < 100:
+            calls.append(multicast_dual.times(*batch))
+
+    worker, interval = threading.Thread(target=work), sys.getswitchinterval()
+    sys.setswitchinterval(1000)  # so the worker keeps the interpreter unless the kernel lets go of it
+    try:
+        worker.start()
+        interrupted.set()
+        worker.join()
+    finally:
+        sys.setswitchinterval(interval)
+    assert len(calls) < 100
+
+
 @BOTH
 def test_a_user_without_data_is_not_served(solver, tolerance):
     result = cclib.multicast([[3, 4j], [4, -3j], [0, 0]], [2, 0, 0], solver)
@@ -138,14 +171,19 @@ def test_bad_input_is_named(arguments, message):
         cclib.multicast(*arguments)
 
 
-def test_a_solver_that_stops_short_says_so(monkeypatch):
-    channels, sizes = np.eye(2) * [3, 30], [1, 2]
-    beams, brackets = multicast_dual.solve(channels + 0j, np.log(2) * np.array(sizes))
-    monkeypatch.setattr(multicast_dual, "solve", lambda *_: (beams * [1, 0.9999], brackets))
-    monkeypatch.setattr(multicast_sdp, "MAX_STEPS", 0)
-    for solver in ("duality", "cvxpy"):
-        with pytest.raises(cclib.ConvergenceError, match=f"{solver} solver did not converge"):
-            cclib.multicast(channels, sizes, solver)
+@BOTH
+def test_a_solver_that_stops_just_short_says_so(monkeypatch, solver, tolerance):
+    beams, bound = np.ones((1, 1), complex), 1 / np.log2(10) / (1 + 1.5 * tolerance)
+    for module in (multicast_dual, multicast_sdp):
+        monkeypatch.setattr(module, "solve", lambda *_: (beams, np.array([[bound, bound]])))
+    with pytest.raises(cclib.ConvergenceError, match=f"{solver} solver did not converge"):
+        cclib.multicast([[3]], [1], solver)
+
+
+def test_cvxpy_says_so_when_it_fails(monkeypatch):
+    monkeypatch.setattr(multicast_sdp, "run_clarabel", lambda _: "solver_error")
+    with pytest.raises(cclib.ConvergenceError, match="cvxpy solver did not converge"):
+        cclib.multicast(np.eye(2) * [3, 30], [1, 2], "cvxpy")
 
 
 @pytest.mark.filterwarnings("ignore:overflow")

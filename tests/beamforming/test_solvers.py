@@ -115,8 +115,9 @@ def two_profiles(seed, snr_db):
 def test_cvxpy_holds_beyond_90_db(seed):
     """In plain coordinates Clarabel fails on some steps of these cases."""
     problem = two_profiles(seed, (90, 120))
-    time = cclib.beamform(*problem).time
-    assert cclib.beamform(*problem, solver="cvxpy").time == pytest.approx(time, rel=2e-4)
+    beams = cclib.beamform(*problem, solver="cvxpy")
+    assert beams.time == pytest.approx(cclib.beamform(*problem).time, rel=2e-4)
+    assert beams.time <= beams.brackets[-1, 0] * (1 + 1e-4)
 
 
 def fail_on(monkeypatch, failing, fault):

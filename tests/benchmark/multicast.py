@@ -28,3 +28,13 @@ def main():
         cvxpy, duality = statistics.median(slow), statistics.mean(fast)
         figures = f"{cvxpy * 1e3:.0f}", f"{duality * 1e6:,.0f}", f"{cvxpy / duality:,.0f}"
         row(f"{users} users", *figures, f"{max(differences):.0e}")
+
+    row = table("the bound for K = 1,000 and L = 64", "time per drop (s)")
+    for label, fields in [
+        ("the default hall", {}),
+        ("no shadowing, so that many users tie", {"shadowing_db": 0}),
+    ]:
+        scenario = cclib.Scenario(users=1000, antennas=64, drops=3, **fields)
+        drops = zip(*drops_of(scenario, PAPER_SCHEMES["single_user_unicast"]), strict=True)
+        seconds = [timed(cclib.multicast, channels, 1 - cached)[0] for channels, cached in drops]
+        row(label, f"{statistics.median(seconds):.1f}")

@@ -3,6 +3,7 @@ import pytest
 from support import EXAMPLE
 
 import cclib
+from cclib.placement.allocation import fill_above_floor
 
 
 @pytest.mark.parametrize("solver", ["exact", "cvxpy"])
@@ -53,3 +54,12 @@ def test_an_empty_or_a_full_cache_leaves_no_choice(policy, share):
 def test_bad_arguments_are_named(rates, memory, policy, message):
     with pytest.raises(ValueError, match=message):
         cclib.allocate_memory(rates, memory, users=4, antennas=2, policy=policy)
+
+
+def test_uniform_placement_ignores_the_rates():
+    assert cclib.allocate_memory([1, 2, 9], 1, users=4, antennas=2, policy="uniform").tolist() == [1 / 3] * 3
+
+
+@pytest.mark.parametrize("floor, cached", [(0.1, [0.7, 0.4, 0.1]), (0.3, [0.6, 0.3, 0.3]), (0.5, [0.4] * 3)])
+def test_filling_spends_the_memory_even_under_a_floor_that_it_cannot_afford(floor, cached):
+    assert fill_above_floor(np.array([1.0, 2, 9]), 1.2, floor) == pytest.approx(cached)

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 from support import example_arrays
 
 import cclib
+from cclib.placement.mlpda import check_definition_2
 
 
 def meets_definition_1(entries, antennas):
@@ -112,3 +114,31 @@ def test_arrays_whose_stars_do_not_nest_are_no_lapda():
         cclib.ArrayError, match=r"Definition 2 fails: row 1 of arrays\[1\] has stars in columns 1, 3"
     ):
         cclib.LAPDA([cclib.MLPDA(pairs.entries, 4), crossed])
+
+
+def test_every_row_of_the_larger_cache_must_contain_one_of_the_smaller():
+    pairs = cclib.MLPDA([[0, 0, 1, 1], [1, 1, 0, 0]], 4)
+    larger = cclib.MLPDA([[0, 0, 0, 0], [0, 1, 0, 1], [1, 0, 1, 0]], 4)
+    with pytest.raises(cclib.ArrayError, match=r"row 2 of larger \(columns 1, 3\) include those of no row"):
+        check_definition_2([("pairs", pairs), ("larger", larger)])
+
+
+def test_user_k_has_profile_k_mod_p():
+    assert cclib.shared_cache_array(5, 2, 1).entries.tolist() == [
+        [0, 1, 2, 0, 1],
+        [1, 0, 3, 1, 0],
+        [2, 3, 0, 2, 3],
+    ]
+
+
+@pytest.mark.parametrize(
+    "users, antennas, parts, classes", [(4, 1, 2, 2), (9, 1, 3, 3), (7, 1, 3, 3), (12, 2, 2, 3), (2, 1, 3, 2)]
+)
+def test_a_partition_array_caches_by_the_vectors_that_sum_to_zero(users, antennas, parts, classes):
+    array = cclib.partition_array(users, antennas, parts)
+    assert meets_definition_1(array.entries, antennas)
+    rows = [x for x in itertools.product(range(parts), repeat=classes) if sum(x) % parts == 0]
+    profiles = [divmod(k % math.ceil(users / antennas), parts) for k in range(users)]
+    assert sorted(array.stars.tolist()) == sorted([x[u] == v for u, v in profiles] for x in rows)
+    if users == antennas * parts * classes:
+        assert array.dof == antennas * classes

@@ -3,6 +3,8 @@ import pytest
 from scipy import integrate, stats
 
 import cclib
+from cclib.radio.rayleigh import RayleighRoom
+from cclib.radio.room import open_hall
 
 
 @pytest.mark.parametrize("snr, antennas, rate", [(1000, 1, 9.143619), (3, 6, 4.138808), (0.01, 6, 0.083684)])
@@ -11,7 +13,7 @@ def test_expected_rate_gives_known_values(snr, antennas, rate):
 
 
 @pytest.mark.parametrize("antennas", [1, 2, 6, 64])
-@pytest.mark.parametrize("snr", [1e-9, 1e-3, 0.16, 0.17, 1, 1e6])
+@pytest.mark.parametrize("snr", [1e-9, 1e-3, 0.03, 0.16, 0.17, 1, 1e6])
 def test_expected_rate_is_the_integral_over_the_fading(snr, antennas):
     def integrand(gain):
         return np.log1p(snr * gain) / np.log(2) * stats.gamma.pdf(gain, antennas)
@@ -53,3 +55,31 @@ def test_users_land_uniformly_and_fade_as_rayleigh():
 def test_a_larger_network_keeps_the_random_numbers_of_a_smaller_one():
     small, large = cclib.Scenario(users=5, antennas=2).drop(3), cclib.Scenario(drops=9000).drop(3)
     assert np.array_equal(small.channels, large.channels[:5, :2])
+
+
+@pytest.mark.parametrize("snr", [1e-200, 1e-15])
+def test_a_faint_cell_has_the_rate_of_its_mean_power(snr):
+    assert cclib.expected_rate(snr, 6) == pytest.approx(6 * snr / np.log(2), rel=1e-12, abs=0)
+
+
+def test_back_off_scales_what_estimation_error_leaves():
+    """An error of a half at an SNR of 8 leaves 4 of signal over 5 of noise."""
+    rates = RayleighRoom(np.array([8.0]), 3, 0.5).rates(0.1)
+    assert rates == pytest.approx(cclib.expected_rate([0.08], 3))
+
+
+def test_an_oblong_hall_has_its_transmitter_at_the_centre_and_its_edge_snr_at_the_corner():
+    hall = open_hall((0.7, 0.3), 0.1, 0.2, 2.0, 5.0, None)  # 0.7 / 0.1 and 0.3 / 0.1 fall just short
+    assert hall.positions.shape == (21, 2)
+    squares = ((hall.positions - [0.35, 0.15]) ** 2).sum(axis=1) + 0.2**2
+    assert hall.snr_db[:, 0] == pytest.approx(5 - 10 * np.log10(squares / (0.35**2 + 0.15**2 + 0.2**2)))
+
+
+@pytest.mark.parametrize(
+    "x, y, walls",
+    [(9.5, 8.5, 0), (0.5, 8.5, 0), (0.5, 0.5, 1), (9.5, 19.5, 1), (20.5, 8.5, 1), (30.5, 0.5, 3)],
+)
+def test_each_wall_of_the_made_up_storey_takes_6_db(x, y, walls):
+    storey = cclib.synthetic_floor()
+    snr_db = storey.snr_db[(storey.positions == [x, y]).all(axis=1)]
+    assert snr_db == pytest.approx([48 - 25 * np.log10(np.linalg.norm([x - 9, y - 8, 3])) - 6 * walls])
