@@ -1,9 +1,10 @@
 """The explorer's background thread, which always works on the newest setting."""
 
+import queue
 import threading
 from collections.abc import Callable, Sequence
 from concurrent import futures
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
@@ -18,17 +19,28 @@ class _Superseded(Exception):
     """A newer request has come in."""
 
 
+def _settle(future: Future[Any], work: Callable[[], Any]) -> None:
+    try:
+        future.set_result(work())
+    except Exception as error:
+        future.set_exception(error)
+
+
+def _start(work: Callable[[], None]) -> None:
+    """Not on an executor, for which Python would wait at exit, to the end of a run that nobody will see."""
+    threading.Thread(target=work, name="explorer", daemon=True).start()
+
+
 class _LongWork:
     """A full run or a search, on a thread of its own. Setting `stop` ends it at its next chunk."""
 
     def __init__(self, work: Callable[[Tick], Curves]) -> None:
         self.stop = threading.Event()
-        thread = ThreadPoolExecutor(1, thread_name_prefix="explorer-run")
-        self.curves = thread.submit(work, self._tick)
-        thread.shutdown(wait=False)
+        self.curves: Future[Curves] = Future()
+        _start(partial(_settle, self.curves, partial(work, self._tick)))
 
     def _tick(self, *_: Any) -> None:
-        if self.stop.is_set() or not threading.main_thread().is_alive():
+        if self.stop.is_set():
             raise _Superseded
 
 
@@ -42,13 +54,14 @@ class Engine:
         self, on_snapshot: Callable[[Snapshot], None], on_error: Callable[[Exception], None]
     ) -> None:
         self._on_snapshot, self._on_error = on_snapshot, on_error
-        self._thread = ThreadPoolExecutor(1, thread_name_prefix="explorer")
+        self._actions: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._superseded: Future[None] = Future()
         self._last: Future[None] | None = None
         # The last scenario, with its finished and unfinished work. Only the thread touches these.
         self._scenario: Scenario | None = None
         self._found: Curves = {}
         self._running: dict[tuple[str, ...], _LongWork] = {}
+        _start(self._serve)
 
     def request(self, scenario: Scenario, shown: Sequence[str]) -> None:
         """Turn to this setting."""
@@ -62,13 +75,18 @@ class Engine:
 
     def after(self, action: Callable[[], None]) -> None:
         """Queue an action on the thread."""
-        self._last = self._thread.submit(self._guarded, action)
+        self._last = Future()
+        self._actions.put(partial(_settle, self._last, partial(self._guarded, action)))
 
     def wait(self, timeout: float | None) -> None:
         """Block until the thread has nothing left to do."""
         done = None
         while self._last is not done and (done := self._last):
             done.result(timeout)
+
+    def _serve(self) -> None:
+        while True:
+            self._actions.get()()
 
     def _guarded(self, action: Callable[[], None]) -> None:
         try:

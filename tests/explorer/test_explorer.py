@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 import threading
 from xml.etree import ElementTree
 
@@ -143,6 +145,16 @@ def test_a_new_move_cancels_stale_work_and_results_keep_their_order():
     worker.request(Scenario(seed=1), ["uniform_coded"])
     worker.wait(None)
     assert (shown, errors) == ([(0, True), (1, True), (1, False)], [])
+
+
+def test_python_can_exit_in_the_middle_of_a_long_run():
+    script = """if True:
+        import time, cclib
+        panel = cclib.explore(cclib.Scenario(antennas=1, drops=1_000_000))
+        while not panel._engine._running:
+            time.sleep(0.01)"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=300)
+    assert (done.returncode, done.stderr) == (0, b"")
 
 
 def test_an_error_is_shown_as_text_and_raised_and_the_next_move_recovers(panel, monkeypatch):
