@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 from support import rayleigh
 
 import cclib
@@ -43,6 +44,27 @@ def test_nearly_parallel_channels_at_high_snr_stay_on_the_curves(group):
     channels = 1000 * (fading[:, :1] + 1e-3 * fading)
     expected = [one_by_one(*drop, 3, group) for drop in zip(channels, loads, strict=True)]
     assert means(channels, loads, 3, group) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("snr_db", [(-10, 10), (0, 20), (-10, 40)])
+@pytest.mark.parametrize("profiles", [1, 2, 4])
+def test_parallel_channels_give_the_closed_form_or_nothing(profiles, snr_db):
+    """Each user's signal is a share s of all that it hears, so a profile needs sum(s / gain) / (1 - sum(s)).
+
+    A drop that starts beyond the pole may be left to the general solver.
+    """
+
+    def excess(speed, gains, loads):
+        shares = (1 - 2 ** (-loads * speed)).reshape(2, profiles)
+        left = (1 - shares.sum(axis=0)).clip(1e-30)
+        return np.log(((shares / gains.reshape(2, profiles)).sum(axis=0) / left).sum())
+
+    channels, loads = drops(300, 2 * profiles, 1, snr_db)
+    gains = np.abs(channels[:, :, 0]) ** 2
+    expected = [1 / brentq(excess, 1e-9, 100, drop, xtol=1e-16) for drop in zip(gains, loads, strict=True)]
+    errors = means(channels, loads, profiles, profiles) / expected - 1
+    assert np.isfinite(errors).sum() >= 20
+    assert np.nanmax(np.abs(errors)) < 1e-6
 
 
 @pytest.mark.parametrize("group", [1, 2, 3])
