@@ -74,7 +74,7 @@ def _chart(snapshot: Snapshot, pinned: Snapshot | None, scales: Scales) -> str:
 
 
 def _metres(low: float, high: float, relative_length: float) -> Ticks:
-    values = MaxNLocator(3 if relative_length > 0.6 else 1, min_n_ticks=1).tick_values(low, high)
+    values = MaxNLocator(3 if relative_length > 0.4 else 1, steps=[1, 2, 5, 10]).tick_values(low, high)
     return [((value - low) / (high - low), value) for value in values if low <= value <= high]
 
 
