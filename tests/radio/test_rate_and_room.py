@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import cclib
 from cclib.radio.rayleigh import RayleighRoom
@@ -13,13 +13,20 @@ def test_expected_rate_gives_known_values(snr, antennas, rate):
 
 
 @pytest.mark.parametrize("antennas", [1, 2, 6, 64])
-@pytest.mark.parametrize("snr", [1e-9, 1e-3, 0.03, 0.16, 0.17, 1, 1e6])
+@pytest.mark.parametrize("snr", [1e-9, 1e-3, 0.16, 0.17, 1, 1e6])
 def test_expected_rate_is_the_integral_over_the_fading(snr, antennas):
     def integrand(gain):
         return np.log1p(snr * gain) / np.log(2) * stats.gamma.pdf(gain, antennas)
 
     rate = integrate.quad(integrand, 0, 300, points=[1e-4, 1, antennas], epsabs=0, epsrel=1e-9, limit=200)[0]
     assert cclib.expected_rate(snr, antennas) == pytest.approx(rate, rel=1e-7)
+
+
+@pytest.mark.parametrize("antennas", [1, 9, 64])
+def test_expected_rate_keeps_its_digits_where_its_two_methods_meet(antennas):
+    x = np.geomspace(0.5, 200, 100)
+    nats = np.exp(x) * special.expn(np.arange(1, antennas + 1)[:, None], x).sum(axis=0)
+    assert cclib.expected_rate(1 / x, antennas) == pytest.approx(nats / np.log(2), rel=1e-11, abs=0)
 
 
 def test_expected_rate_keeps_the_shape_and_refuses_decibels():
