@@ -138,7 +138,7 @@ CLAIMS = (
     ),
     Claim(
         FOOTNOTE,
-        "Multicast is faster, at the price of many more subfiles",
+        "Multicast delivery is faster",
         "multicast / proposed, neither tuned",
         1,
         lambda p95: ratio(p95(MULTICAST), p95(PROPOSED)),
