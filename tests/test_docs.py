@@ -1,6 +1,7 @@
 """The manual is true: its code runs, its outputs are current, and it lists every public name."""
 
 import dataclasses
+import json
 import re
 import shlex
 
@@ -40,6 +41,38 @@ def test_the_snippets_run_and_print_what_the_page_says(page, tmp_path, monkeypat
 def test_links_lead_somewhere(page):
     targets = re.findall(r'(?:\]\(|src=")([\w./-]+)[)#"]', page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def prose(path):
+    if path.suffix == ".md":
+        return path.read_text()
+    cells = json.loads(path.read_text())["cells"]
+    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+
+
+@pytest.mark.parametrize(
+    "page", [*PAGES, *sorted(ROOT.glob("notebooks/*.ipynb"))], ids=lambda page: page.name
+)
+def test_links_to_a_heading_find_it(page):
+    for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", prose(page)):
+        other = page.parent / target if target else page
+        assert other.exists(), target
+        if anchor:
+            headings = [line.replace(" ", "-") for line in re.findall(r"^#+ (.*)", prose(other), re.M)]
+            if other.suffix == ".md":  # JupyterLab keeps a heading's letters as they are
+                headings = [re.sub(r"[^\w-]", "", heading.lower()) for heading in headings]
+            assert anchor in headings, target
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/fig*.ipynb")), ids=lambda path: path.stem)
+def test_each_figure_links_to_its_step_of_the_method(path):
+    assert "(method.ipynb#" in prose(path)
+
+
+def test_the_method_notebook_agrees_with_the_library_at_every_step():
+    cells = json.loads((ROOT / "notebooks/method.ipynb").read_text())["cells"]
+    printed = "".join("".join(out.get("text", "")) for cell in cells for out in cell.get("outputs", []))
+    assert printed.count("agrees with cclib") == 4 and "DIFFERS" not in printed
 
 
 def test_the_reference_lists_exactly_the_public_names():

@@ -185,3 +185,20 @@ def test_a_lost_scheduler_is_one_line(tmp_path):
         process.kill()
         [line] = run.communicate(timeout=120)[1].splitlines()
     assert run.returncode == 1 and line.startswith("error: lost the Dask scheduler")
+
+
+def test_the_extensions_give_the_same_times_on_a_cluster_and_when_resumed(client, tmp_path):
+    crowd = cclib.Occupancy([(7, 7)], radius_m=3, background=0.2)
+    hall = {"transmitters": [(5, 5), (20, 20)], "rician_k_db": 5, "csi_error": 0.02, "occupancy": crowd}
+    scenario = Scenario(users=8, antennas=2, drops=60, **hall)
+    schemes = [
+        Scheme("own", beamformer=lambda channels, *_: channels / abs(channels), occupancy=crowd),
+        Scheme("zero forcing", delivery="scheduled", beamformer="zero_forcing"),
+        Scheme("xor", parts=4, multicast=True),
+        "uniform_coded_bound",
+    ]
+    local = cclib.simulate(scenario, schemes, workers=1)
+    for options in ({"client": client}, {"workers": 2}):  # the second finds the first one's chunks
+        assert cclib.simulate(scenario, schemes, checkpoint=tmp_path, **options).equals(local)
+    schemes[0] = Scheme("own", beamformer=lambda channels, *_: channels, occupancy=crowd)
+    assert cclib.simulate(scenario, schemes, checkpoint=tmp_path).equals(cclib.simulate(scenario, schemes))
