@@ -184,10 +184,10 @@ def _crowd_arguments(value: Any, folder: Path) -> dict[str, Any]:
         paths = given["path"] if isinstance(given["path"], list | tuple) else [given["path"]]
         return arguments | {"path": [file_path("the path of occupancy", log, folder) for log in paths]}
     arguments = _arguments("occupancy", given, Occupancy)
-    if not {"points", "radius_m", "background"} <= arguments.keys():
+    if missing := [name for name in ("points", "radius_m", "background") if name not in arguments]:
         raise InputError(
-            "occupancy needs hot spots, as in occupancy: {points: [[7, 7]], radius_m: 2.5, background: 0.3}, "
-            "or a tracking log, as in occupancy: {path: log.csv}"
+            f"occupancy needs {checks.listed(missing)}, as in occupancy: {{points: [[7, 7]], radius_m: 2.5, "
+            "background: 0.3}; for a tracking log, write occupancy: {path: log.csv}"
         )
     for name in arguments.keys() & {"points", "weights"}:
         if isinstance(arguments[name], str) and arguments[name].lower().endswith(".npy"):

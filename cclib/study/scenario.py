@@ -154,7 +154,8 @@ class Scenario:
 
         if self.csi_error == 1:
             raise InputError("csi_error must be below 1, or nothing of the channel is known")
-        chances(checked_occupancy(self.occupancy), self)
+        if (crowd := chances(checked_occupancy(self.occupancy), self)) is not None:
+            venue_of(self).check_crowd(crowd)
 
     @property
     def seconds(self) -> float:

@@ -65,7 +65,7 @@ def test_new_fields_are_read_as_people_write_them(tmp_path):
         ("transmitters: [7, 15]", "square brackets"),
         ("transmitters_values: [1, 2]", "unknown key"),
         ("occupancy: log.csv", "occupancy needs"),
-        ("occupancy: {points: [[1, 2]]}", "occupancy needs"),
+        ("occupancy: {points: [[1, 2]], radius_m: 1}", "occupancy needs background,"),
         ("occupancy: {points: [[1, 2]], radius: 1, background: 0}", "did you mean radius_m"),
         ("occupancy: {points: gone.npy, radius_m: 1, background: 0}", "gone.npy"),
         (

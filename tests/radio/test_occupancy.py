@@ -81,3 +81,11 @@ def test_knowing_the_crowd_gains_what_a_separate_implementation_found(background
     knowing, blind = cclib.tune(scenario), dataclasses.replace(cclib.tune(cclib.Scenario()), name="blind")
     tails = p95(cclib.simulate(scenario.replace(seed=99, drops=1000, rooms=100), [knowing, blind]))
     assert tails["tuned_coded"] / tails["blind"] == pytest.approx(gain, abs=0.03)
+
+
+def test_a_crowd_too_dense_for_a_channel_map_says_how_many_are_moved():
+    venue = cclib.ChannelMap(np.column_stack([np.arange(9) + 0.5, np.zeros(9)]), np.ones((9, 1)))
+    crowd = cclib.Occupancy([(0.5, 0), (1.5, 0)], radius_m=0, background=0)
+    # Two users pick the same one of two cells half of the time, and then one of the two must move.
+    with pytest.warns(cclib.ResultWarning, match="about 25 % of users"):
+        cclib.Scenario(users=2, antennas=1, radio_map=venue, occupancy=crowd)

@@ -35,5 +35,9 @@ class Venue(Protocol):
     def room(self, root: Keys, room: int) -> Room:
         """One room, for the study whose random numbers descend from `root`."""
 
+    def check_crowd(self, probabilities: FloatArray) -> None:
+        """Warn if users cannot stand where these (S,) probabilities put them. In most venues they can."""
+        return None
+
     def record(self) -> dict[str, Any] | None:
         """What stands for `radio_map` in stored results."""

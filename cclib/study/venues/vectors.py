@@ -1,11 +1,13 @@
 """A channel map as a venue: users take the measured or ray-traced vectors themselves."""
 
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.special import bdtrc
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
-from cclib.errors import InputError
+from cclib.errors import InputError, ResultWarning
 from cclib.radio import draws
 from cclib.radio.channel_map import ChannelMap
 from cclib.radio.radio_map import RadioMap, decibels
@@ -15,6 +17,8 @@ from cclib.study.venues.levels import Levels
 
 if TYPE_CHECKING:
     from cclib.study.scenario import Scenario
+
+_MOST_MOVED = 0.1  # the share of users who may find their cell full without a warning
 
 
 class Vectors(Levels):
@@ -39,6 +43,19 @@ class Vectors(Levels):
 
     def room(self, root: draws.Keys, room: int) -> Room:
         return _VectorRoom(self._map, self._scenario.antennas, self._scenario.csi_error)
+
+    def check_crowd(self, probabilities: FloatArray) -> None:
+        users, p = self._scenario.users, probabilities
+        seats = np.minimum(np.bincount(self._map.cell_of), users)
+        # The mean of what a binomial count has beyond a cell's positions.
+        beyond = users * p * bdtrc(seats - 1, users - 1, p) - seats * bdtrc(seats, users, p)
+        if (moved := beyond.sum() / users) > _MOST_MOVED:
+            message = (
+                f"the crowd is denser than the channel map's positions: about {100 * moved:.0f} % of users "
+                "find their cell full and stand in another, since no two share a position. Bring a map with "
+                "more positions, or widen radius_m"
+            )
+            warnings.warn(message, ResultWarning, stacklevel=4)
 
     def record(self) -> dict[str, Any]:
         shape = zip(("positions", "antennas", "snapshots"), self._map.channels.shape, strict=True)
