@@ -44,6 +44,10 @@ def _server(folder, root):
             yield f"http://127.0.0.1:{port}/lab/tree/explorer.ipynb?token={token}"
         finally:
             server.terminate()
+            try:
+                server.wait(20)
+            except subprocess.TimeoutExpired:  # it can stop its kernels, and then wait for ever on a thread
+                server.kill()
 
 
 @contextmanager

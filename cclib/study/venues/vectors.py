@@ -45,7 +45,7 @@ class Vectors(Levels):
         return _VectorRoom(self._map, self._scenario.antennas, self._scenario.csi_error)
 
     def check_crowd(self, probabilities: FloatArray) -> None:
-        users, p = self._scenario.users, probabilities
+        users, p = self._scenario.users, probabilities.clip(max=1)
         seats = np.minimum(np.bincount(self._map.cell_of), users)
         # The mean of what a binomial count has beyond a cell's positions.
         beyond = users * p * bdtrc(seats - 1, users - 1, p) - seats * bdtrc(seats, users, p)
