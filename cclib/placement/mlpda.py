@@ -137,7 +137,8 @@ class MLPDA:
                 f"C1 fails: every column needs the same number of stars, but column {odd + 1} has "
                 f"{stars[odd]} and column {normal + 1} has {usual}"
             )
-        labels = np.unique(self.entries[~self.stars])
+        labels = np.sort(self.entries[~self.stars])
+        labels = labels[np.diff(labels, prepend=0) > 0]  # np.unique takes seconds over millions of labels
         if labels.size != self.transmissions:
             missing = (labels != np.arange(labels.size) + 1).argmax() + 1
             raise ArrayError(f"C2 fails: integer {missing} never appears, though {self.transmissions} does")
