@@ -28,8 +28,10 @@ _sent: weakref.WeakKeyDictionary[RadioMap, Any] = weakref.WeakKeyDictionary()
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
-    """Closing a client whose scheduler is lost makes Dask log the traceback of its attempt to reconnect."""
-    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
+    """False for Dask's own reports of a lost scheduler, which `on_cluster` tells in one line."""
+    if record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError):
+        return False
+    return not str(record.msg).startswith(("Failed to reconnect to scheduler", "Batched Comm Closed"))
 
 
 def connect(address: str) -> Any:
@@ -40,7 +42,8 @@ def connect(address: str) -> Any:
         raise InputError(
             "a scheduler needs the cluster extra; in a clone: pip install '.[cluster]'"
         ) from None
-    logging.getLogger("distributed.client").addFilter(_worth_logging)
+    for name in ("distributed.client", "distributed.batched"):
+        logging.getLogger(name).addFilter(_worth_logging)
     try:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -187,6 +187,21 @@ def test_a_lost_scheduler_is_one_line(tmp_path):
     assert run.returncode == 1 and line.startswith("error: lost the Dask scheduler")
 
 
+def test_dask_adds_no_lines_when_it_gives_up_on_a_lost_scheduler(tmp_path):
+    program = (
+        "import sys, time; from cclib.running.cluster import connect\n"
+        "client = connect(sys.argv[1]); print('connected', file=sys.stderr)\n"
+        "while client.status != 'closed': client._send_to_scheduler({'op': 'keep-alive'}); time.sleep(0.01)"
+    )
+    with (
+        scheduler(tmp_path) as (process, address),
+        started("-c", program, address, program=sys.executable) as run,
+    ):
+        assert run.stderr.readline() == "connected\n"
+        process.kill()
+        assert (run.communicate(timeout=120)[1], run.returncode) == ("", 0)
+
+
 def test_the_extensions_give_the_same_times_on_a_cluster_and_when_resumed(client, tmp_path):
     crowd = cclib.Occupancy([(7, 7)], radius_m=3, background=0.2)
     hall = {"transmitters": [(5, 5), (20, 20)], "rician_k_db": 5, "csi_error": 0.02, "occupancy": crowd}
