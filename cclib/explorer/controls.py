@@ -8,7 +8,6 @@ from traitlets import Unicode
 
 from cclib.explorer import layouts, wording
 from cclib.plots.looks import looks
-from cclib.radio.channel_map import ChannelMap
 from cclib.study.scenario import Scenario, venue_of
 from cclib.study.scheme import PAPER_SCHEMES
 
@@ -87,12 +86,13 @@ class Controls:
 
     def __init__(self, start: Scenario, on_change: Callable[[], None]) -> None:
         self._start, self._on_change, self._adjusting = start, on_change, False
-        unused = venue_of(start).unused_fields
+        venue = venue_of(start)
+        unused = venue.unused_fields
         self.sliders = {name: _slider(name, at, name in unused) for name, at in positions(start).items()}
         self.sliders["streams"].max = start.antennas
-        if isinstance(channels := start.radio_map, ChannelMap):
-            self.sliders["antennas"].max = channels.antennas
-            self.sliders["users"].max = min(self.sliders["users"].max, len(channels.sample_positions))
+        if limits := venue.limits():
+            self.sliders["antennas"].max = limits["antennas"]
+            self.sliders["users"].max = min(self.sliders["users"].max, limits["users"])
         line = widgets.Layout(height="19px", width="auto", margin="0 2px")
         self.switches = {
             name: widgets.Checkbox(

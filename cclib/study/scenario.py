@@ -185,7 +185,7 @@ FIELDS = tuple(field.name for field in dataclasses.fields(Scenario))
 
 
 def venue_of(scenario: Scenario) -> Venue:
-    """The scenario's venue. This is the one place that asks which kind it is."""
+    """The scenario's venue. No other code that simulates asks which kind it is."""
     match scenario.radio_map:
         case None:
             return Hall(scenario)

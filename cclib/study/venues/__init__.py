@@ -35,6 +35,10 @@ class Venue(Protocol):
     def room(self, root: Keys, room: int) -> Room:
         """One room, for the study whose random numbers descend from `root`."""
 
+    def limits(self) -> dict[str, int]:
+        """The most antennas and users that it can take, where it has a limit."""
+        return {}
+
     def check_crowd(self, probabilities: FloatArray) -> None:
         """Warn if users cannot stand where these (S,) probabilities put them. In most venues they can."""
         return None

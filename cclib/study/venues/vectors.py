@@ -44,6 +44,9 @@ class Vectors(Levels):
     def room(self, root: draws.Keys, room: int) -> Room:
         return _VectorRoom(self._map, self._scenario.antennas, self._scenario.csi_error)
 
+    def limits(self) -> dict[str, int]:
+        return {"antennas": self._map.antennas, "users": len(self._map.sample_positions)}
+
     def check_crowd(self, probabilities: FloatArray) -> None:
         users, p = self._scenario.users, probabilities.clip(max=1)
         seats = np.minimum(np.bincount(self._map.cell_of), users)
