@@ -136,13 +136,12 @@ def _squares(points: FloatArray, side: float, origin: FloatArray) -> IntArray:
 
 def _cells_of(points: FloatArray, venue: RadioMap) -> IntArray:
     """The cell that each point is in, or -1."""
+    if len(points) == len(venue) and np.array_equal(points, venue.positions):
+        return np.arange(len(venue))  # weights on the cells themselves, even if two of them share a square
     own, wanted = (_squares(p, venue.cell_size, venue.positions[0]) for p in (venue.positions, points))
     order = np.argsort(own)
     nearest = order[np.searchsorted(own[order], wanted).clip(max=len(own) - 1)]
-    cells = np.where(own[nearest] == wanted, nearest, -1)
-    if len(points) == len(venue) and np.array_equal(points, venue.positions):
-        return np.arange(len(venue))  # weights on the cells themselves, even if two of them share a square
-    return cells
+    return np.where(own[nearest] == wanted, nearest, -1)
 
 
 def _spread(points: FloatArray, weights: FloatArray, radius: float, venue: RadioMap) -> FloatArray:
