@@ -3,6 +3,11 @@
 import pandas as pd
 
 
+def three_digits(time: float) -> str:
+    """A time or a ratio to three significant digits, with trailing zeros, or whole if it is longer."""
+    return f"{time:,.0f}" if time >= 99.95 else f"{time:#.3g}"
+
+
 def four_digits(number: float) -> str:
     """A number to four significant digits, or whole if it is longer."""
     return f"{number:.0f}" if abs(number) >= 9999.5 else f"{number:.4g}"

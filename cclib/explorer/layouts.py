@@ -9,6 +9,7 @@ from cclib.checks import FloatArray
 from cclib.radio.occupancy import Occupancy
 from cclib.radio.radio_map import RadioMap
 from cclib.study.scenario import Scenario
+from cclib.study.venues.hall import hall_sides
 
 # In a hall of 30 by 30 m.
 _SIDE_M, _HOT_SPOTS, _RADIUS_M = 30, np.array([(7, 7), (22, 10), (15, 24)]), 2.5
@@ -18,7 +19,7 @@ def transmitters(scenario: Scenario, count: int) -> Sequence[Sequence[float]] | 
     """The scenario's own, if it has that many. Others are evenly spaced along the hall's longer side."""
     if count == len(scenario.transmitters or [None]):
         return scenario.transmitters
-    width, depth = scenario.room_size_m, scenario.room_depth_m or scenario.room_size_m
+    width, depth = hall_sides(scenario)
     along = [(i + 0.5) * max(width, depth) / count for i in range(count)]
     places = [(at, depth / 2) if width >= depth else (width / 2, at) for at in along]
     return places if count > 1 else None

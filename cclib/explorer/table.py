@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import pandas as pd
 
+from cclib.analysis.printing import three_digits
 from cclib.explorer.drawing import stroke
 from cclib.explorer.snapshots import Snapshot
 from cclib.plots.looks import looks
@@ -24,10 +25,14 @@ _MISSING = "–"
 
 
 def digits(value: float) -> str:
-    """Three significant digits, or a whole number."""
-    if math.isnan(value):
+    """Three significant digits, or a dash for NaN."""
+    return _MISSING if math.isnan(value) else three_digits(value)
+
+
+def _subfiles(count: int | None) -> str:
+    if count is None or pd.isna(count):
         return _MISSING
-    return f"{value:,.0f}" if value >= 99.95 else f"{value:#.3g}"
+    return f"{count:,}" if count < 1e9 else f"{Decimal(count):.1e}"
 
 
 def as_html(snapshot: Snapshot, pinned: Snapshot | None) -> str:
@@ -37,7 +42,7 @@ def as_html(snapshot: Snapshot, pinned: Snapshot | None) -> str:
     rows = []
     for name, look in looks(snapshot.curves).items():
         row = snapshot.curves[name].row
-        subfiles, line = row["subpacketization"], f'<path d="M0 4h30" stroke-width="2.5" {stroke(look)}/>'
+        line = f'<path d="M0 4h30" stroke-width="2.5" {stroke(look)}/>'
         interval = "preview" if snapshot.preview else f"{digits(row['p95_low'])}–{digits(row['p95_high'])}"
         cells = [
             f'<svg width="34" height="8">{line}</svg>{html.escape(look.label)}',
@@ -45,11 +50,7 @@ def as_html(snapshot: Snapshot, pinned: Snapshot | None) -> str:
             digits(row["mean"]),
             f"{digits(snapshot.baseline_p95 / row['p95'])}×" if row["p95"] else _MISSING,
             _MISSING if pd.isna(row["dof"]) else f"{row['dof']:.1f}",
-            _MISSING
-            if pd.isna(subfiles)
-            else f"{subfiles:,}"
-            if subfiles < 1e9
-            else f"{Decimal(subfiles):.1e}",
+            _subfiles(row["subpacketization"]),
             digits(before.get(name, math.nan)),
         ]
         rows.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells[: len(columns)]) + "</tr>")

@@ -10,6 +10,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from cclib import checks
+from cclib.analysis.printing import three_digits
 from cclib.analysis.summary import compare, summarize
 from cclib.errors import InputError
 from cclib.plots import style
@@ -80,7 +81,7 @@ def plot_heatmap(
         colours = {"cmap": "vlag", "norm": LogNorm(1 / reach, reach)}
     elif values.min() > 0 and values.max() > 3 * values.min():
         colours["norm"] = LogNorm(values.min(), values.max())
-    words = [[f"{cell:,.0f}" if cell >= 99.95 else f"{cell:#.3g}" for cell in row] for row in cells]
+    words = [[three_digits(cell) for cell in row] for row in cells]
     with style.styled_axes(ax) as axes:
         sns.heatmap(
             pd.DataFrame(cells, up.labels, across.labels),

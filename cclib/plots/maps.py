@@ -16,6 +16,7 @@ from cclib.radio.radio_map import RadioMap, cell_indices
 from cclib.running.simulation import resolve
 from cclib.study.scenario import Scenario, checked, venue_of
 from cclib.study.scheme import Scheme
+from cclib.study.venues.hall import hall_sides
 
 RATE_COLOURS = colormaps["viridis"]
 # Close to seaborn's "rocket_r", without the second that seaborn takes to import.
@@ -57,8 +58,8 @@ def transmitters_of(scenario: Scenario) -> FloatArray:
     """(T, 2) positions. A map does not say where its transmitter is, and has none."""
     if "transmitters" in venue_of(scenario).unused_fields:
         return np.empty((0, 2))
-    centre = scenario.room_size_m / 2, (scenario.room_depth_m or scenario.room_size_m) / 2
-    return np.array(scenario.transmitters or [centre])
+    width, depth = hall_sides(scenario)
+    return np.array(scenario.transmitters or [(width / 2, depth / 2)])
 
 
 def draw_marks(ax: Axes, users: FloatArray, transmitters: FloatArray) -> list[Any]:

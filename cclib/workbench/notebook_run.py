@@ -14,6 +14,7 @@ from cclib import checks
 from cclib.analysis.printing import note_estimates
 from cclib.errors import InputError
 from cclib.files import text
+from cclib.files.parameter_values import file_path
 from cclib.files.parameters import NOTEBOOK_KEYS, STUDY_KEYS, VALUES, interpret, read_parameters
 from cclib.files.results import write_results, write_table
 from cclib.running.cluster import connect
@@ -155,7 +156,7 @@ class NotebookRun:
 
     def resolve(self, path: str | Path) -> Path:
         """Where a parameter's path leads. It starts from the parameter file's folder, usually params/."""
-        return (self._inputs / Path(str(path).replace("\\", "/")).expanduser()).resolve()
+        return Path(file_path("path", str(path), self._inputs))
 
     @cached_property
     def execution(self) -> dict[str, Any]:

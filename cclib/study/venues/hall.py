@@ -17,13 +17,18 @@ if TYPE_CHECKING:
     from cclib.study.scenario import Scenario
 
 
+def hall_sides(scenario: "Scenario") -> tuple[float, float]:
+    """The hall's width along x and its depth along y, in metres."""
+    return scenario.room_size_m, scenario.room_depth_m or scenario.room_size_m
+
+
 class Hall(Venue):
     unused_fields = ()
     rooms_differ = True
 
     def __init__(self, scenario: "Scenario") -> None:
         self._scenario = scenario
-        self._sides = scenario.room_size_m, scenario.room_depth_m or scenario.room_size_m
+        self._sides = hall_sides(scenario)
         self._check_cells()
         self._check_transmitters()
 
