@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cclib.beamforming.compiled import inner_kernel, kernel, summing_kernel
+from cclib.beamforming.compiled import inner_kernel, kernel
 from cclib.checks import ComplexArray, FloatArray, IntArray
 
 TOLERANCE = 1e-6
@@ -32,7 +32,7 @@ class _Users(NamedTuple):
     need: FloatArray  # (U,)
 
 
-@summing_kernel
+@inner_kernel
 def _inner(left: ComplexArray | FloatArray, i: int, right: ComplexArray | FloatArray, j: int) -> complex:
     """left[i]^H right[j]."""
     total = 0j
@@ -46,7 +46,7 @@ def _square(z: complex) -> float:
     return z.real * z.real + z.imag * z.imag
 
 
-@summing_kernel
+@inner_kernel
 def _cholesky(matrix: ComplexArray | FloatArray) -> bool:
     """Replace a lower triangle by its Cholesky factor. False if the matrix is not positive definite."""
     for j in range(len(matrix)):
@@ -63,7 +63,7 @@ def _cholesky(matrix: ComplexArray | FloatArray) -> bool:
     return True
 
 
-@summing_kernel
+@inner_kernel
 def _divide(factor: ComplexArray | FloatArray, rows: ComplexArray | FloatArray, adjoint: bool) -> None:
     """Multiply each row, as a vector, by the inverse of a lower triangular factor or of its adjoint."""
     n = len(factor)

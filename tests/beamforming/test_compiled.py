@@ -1,0 +1,36 @@
+"""The first run on a machine compiles the kernels, and later runs load them. Both give the same times."""
+
+import os
+import subprocess
+import sys
+
+import pandas as pd
+
+STUDY = """
+import sys
+
+import cclib
+
+# Multicast is first, so that its outermost kernel is loaded before those that it calls.
+schemes = [
+    cclib.Scheme("multicast", parts=4, multicast=True),
+    "multi_user_coded",
+    "multi_user_coded_bound",
+    cclib.Scheme("scheduled", delivery="scheduled", beamformer="zero_forcing"),
+]
+scenario = cclib.Scenario(users=18, antennas=8, drops=300)
+cclib.simulate(scenario, schemes, workers=1).to_pickle(sys.argv[1])
+"""
+
+
+def test_fresh_and_stored_kernels_agree_to_the_last_bit(tmp_path):
+    cache = tmp_path / "cache"
+
+    def run(name):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+        subprocess.run([sys.executable, "-c", STUDY, tmp_path / name], env=environment, check=True)
+        return pd.read_pickle(tmp_path / name), {file: file.stat().st_mtime for file in cache.rglob("*.nbc")}
+
+    (fresh, compiled), (stored, afterwards) = run("fresh"), run("stored")
+    assert compiled and afterwards == compiled, "only the first run should compile"
+    pd.testing.assert_frame_equal(fresh, stored, check_exact=True)
