@@ -7,6 +7,11 @@ import numpy as np
 from cclib.checks import BoolArray, FloatArray, IntArray
 
 
+def interference_matrix(stars: BoolArray, users: IntArray, rows: IntArray) -> BoolArray:
+    """True at [k, i] if the k-th of these users cannot cancel the i-th stream, which carries rows[i]."""
+    return ~stars[np.ix_(rows, users)].T & ~np.eye(len(users), dtype=bool)
+
+
 class Batch(NamedTuple):
     """Transmission n has the streams from starts[n] up to starts[n + 1].
 
@@ -50,10 +55,10 @@ class Batch(NamedTuple):
         )
 
     def transmission(self, n: int | np.integer) -> tuple[IntArray, BoolArray]:
-        """The users of one transmission, and True at [k, i] if the k-th cannot cancel the i-th stream."""
+        """The users of one transmission, and their `interference_matrix`."""
         streams = slice(self.starts[n], self.starts[n + 1])
         users = self.users[streams]
-        return users, ~self.stars[np.ix_(self.rows[streams], users)].T & ~np.eye(len(users), dtype=bool)
+        return users, interference_matrix(self.stars, users, self.rows[streams])
 
     def members(self) -> IntArray:
         """The users of each transmission as a row, padded with -1."""

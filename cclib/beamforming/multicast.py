@@ -12,7 +12,7 @@ from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.errors import ConvergenceError
 
 # The largest relative distance between a solver's result and its lower bound.
-ACCURACY = {"duality": 1.001 * multicast_dual.TOLERANCE, "cvxpy": 1e-5}
+ACCURACY = {"duality": multicast_dual.ACCURACY, "cvxpy": 1e-5}
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ from cclib.beamforming.compiled import inner_kernel, kernel
 from cclib.checks import ComplexArray, FloatArray, IntArray
 
 TOLERANCE = 1e-6
+ACCURACY = 1.001 * TOLERANCE  # what a result is held to, with room for rounding
 MAX_ROUNDS = 60
 
 _MAX_SWEEPS = 250
@@ -362,5 +363,5 @@ def times(channels: ComplexArray, need: FloatArray, members: IntArray) -> FloatA
             compact = _in_their_span(served[:count]) if count < antennas else served[:count]
             brackets = solve(compact, wanted[:count])[1]
             low, high = brackets[-1, 0], brackets[-1, 1]
-            result[n] = high if high <= low * (1 + 1.001 * TOLERANCE) < math.inf else math.nan
+            result[n] = high if high <= low * (1 + ACCURACY) < math.inf else math.nan
     return result

@@ -17,6 +17,7 @@ from cclib.delivery.memory_sharing import sub_phases
 from cclib.delivery.sampling import SUMMED_IN_A_STUDY, SUMMED_IN_ONE_DROP
 from cclib.delivery.shared_caches import SharedCaches
 from cclib.errors import ResultWarning
+from cclib.placement.constructions import checked_streams
 
 
 class Transmission(NamedTuple):
@@ -121,5 +122,4 @@ def checked_drop(channels: ArrayLike, cached: ArrayLike) -> tuple[ComplexArray, 
 
 def _caches(channels: ComplexArray, coded: bool, streams: int | None) -> SharedCaches:
     users, antennas = channels.shape
-    streams = antennas if streams is None else checks.count("streams", streams, high=antennas)
-    return SharedCaches(users, streams, None if coded else 0)
+    return SharedCaches(users, checked_streams(streams, antennas), None if coded else 0)

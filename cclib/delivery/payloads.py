@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cclib.beamforming.batch import interference_matrix
 from cclib.checks import BoolArray, FloatArray
-from cclib.delivery.plans import Delivery, Layout, Portion, interference_matrix, require_single_antenna
+from cclib.delivery.plans import Delivery, Layout, Portion, require_single_antenna
 from cclib.errors import DecodingError, InputError
 
 Bytes = NDArray[np.uint8]
@@ -133,7 +134,7 @@ def transmissions(plan: Delivery, library: Store) -> Iterator[Transmission]:
                 for k, row in zip(users.tolist(), rows.tolist(), strict=True)
             ]
             sizes = phase.loads[users] / (common.subfiles - common.cached_subfiles)
-            yield Transmission(users.tolist(), sizes, interference_matrix(common, users, rows), headers)
+            yield Transmission(users.tolist(), sizes, interference_matrix(common.stars, users, rows), headers)
 
 
 def payload(header: Header, store: Store) -> Bytes:

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from cclib import checks
-from cclib.beamforming.batch import Batch
+from cclib.beamforming.batch import Batch, interference_matrix
 from cclib.beamforming.directions import Beamformer
 from cclib.beamforming.sender import Sender
-from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
+from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.delivery import file_mapping
 from cclib.delivery.sampling import sampled_mean
 from cclib.errors import InputError
@@ -25,11 +25,6 @@ _ROUND = 16  # transmissions in one round of a sample
 
 # For each cell, the parts of its file: the array that places the part, and the part's share of the file.
 Layout = Sequence[tuple[tuple[MLPDA, float], ...]]
-
-
-def interference_matrix(common: MLPDA, users: IntArray, rows: IntArray) -> BoolArray:
-    """True at [k, i] if the k-th of these users cannot cancel the i-th stream."""
-    return ~common.stars[np.ix_(rows, users)].T & ~np.eye(len(users), dtype=bool)
 
 
 def array_time(
@@ -179,7 +174,7 @@ class Plan(Delivery):
         for users, rows in map(self.common.transmission, range(self.common.transmissions)):
             active = self._loads[users] > 0
             users = users[active]
-            heard = interference_matrix(self.common, users, rows[active])
+            heard = interference_matrix(self.common.stars, users, rows[active])
             sets.append({user: users[heard[:, i]].tolist() for i, user in enumerate(users.tolist())})
         return sets
 

@@ -15,7 +15,7 @@ from cclib.beamforming.sender import Sender
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
 from cclib.delivery.memory_sharing import sub_phases
 from cclib.delivery.sampling import SUMMED_IN_A_STUDY, sampled_mean
-from cclib.placement.constructions import shared_cache_array
+from cclib.placement.constructions import profile_count, shared_cache_array
 from cclib.placement.mlpda import MLPDA
 
 _BLOCK = 1_000  # transmissions that are listed at once
@@ -101,7 +101,7 @@ class SharedCaches:
     @property
     def profiles(self) -> int:
         """P."""
-        return -(-self.users // self.streams)
+        return profile_count(self.users, self.streams)
 
     @cached_property
     def levels(self) -> IntArray:

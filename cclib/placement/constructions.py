@@ -13,9 +13,19 @@ from cclib.errors import InputError
 from cclib.placement.mlpda import MAX_ENTRIES, MLPDA
 
 
+def profile_count(users: int, streams: int) -> int:
+    """P, the cache profiles that hold all users, with at most `streams` in each."""
+    return -(-users // streams)
+
+
+def checked_streams(streams: int | None, antennas: int) -> int:
+    """The users in a profile: L, unless `streams` sets fewer."""
+    return antennas if streams is None else checks.count("streams", streams, high=antennas)
+
+
 def shared_cache_subfiles(users: int, streams: int, level: int) -> int:
     """F of `shared_cache_array`."""
-    return math.comb(-(-users // streams), level)
+    return math.comb(profile_count(users, streams), level)
 
 
 def multi_server_subfiles(users: int, antennas: int, gain: int) -> int:
@@ -40,8 +50,8 @@ def shared_cache_array(users: int, antennas: int, level: int, *, streams: int | 
     `streams` is L unless set lower. The cache fraction is level / P.
     """
     users, antennas = _checked_network(users, antennas)
-    streams = antennas if streams is None else checks.count("streams", streams, high=antennas)
-    profiles = -(-users // streams)
+    streams = checked_streams(streams, antennas)
+    profiles = profile_count(users, streams)
     level = checks.count("level", level, 0, profiles)
     _refuse_if_large("shared-cache", shared_cache_subfiles(users, streams, level), users)
     holders = np.array(list(combinations(range(profiles), level)), np.int64)
@@ -62,8 +72,8 @@ def partition_array(users: int, antennas: int, parts: int, *, streams: int | Non
     (u, y_u) the row that differs from y in place u alone. So q^(n - 1) subfiles serve n profiles at once.
     """
     users, antennas = _checked_network(users, antennas)
-    streams = antennas if streams is None else checks.count("streams", streams, high=antennas)
-    profiles, q = -(-users // streams), checks.count("parts", parts, 2)
+    streams = checked_streams(streams, antennas)
+    profiles, q = profile_count(users, streams), checks.count("parts", parts, 2)
     n = partition_classes(profiles, q)
     _refuse_if_large("partition", q ** (n - 1), users)
     weights = q ** np.arange(n)

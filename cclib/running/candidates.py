@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cclib.placement.constructions import partition_classes
+from cclib.placement.constructions import partition_classes, profile_count
 from cclib.study.scenario import Scenario
 from cclib.study.scheme import PAPER_SCHEMES, Scheme, delivery_of, least_fraction, streams_of
 
@@ -39,7 +39,7 @@ def _linear(scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
         if name == "tuned_unicast":
             yield replace(adapted, placement="single_user", delivery="unicast")
             continue
-        affordable, levels = _levels(scenario, math.ceil(scenario.users / streams))
+        affordable, levels = _levels(scenario, profile_count(scenario.users, streams))
         yield Scheme(name, "uniform", streams=streams)
         if name == "tuned_uniform":
             yield Scheme(name, "uniform", streams=streams, top_level=levels[-1])
@@ -90,7 +90,7 @@ def _spread(values: list[int], most: int) -> list[int]:
 def _stream_counts(scenario: Scenario) -> list[int]:
     """One count for each number of profiles, since nothing else about it matters."""
     most = scenario.streams or scenario.antennas
-    by_profiles = {math.ceil(scenario.users / streams): streams for streams in range(most, 0, -1)}
+    by_profiles = {profile_count(scenario.users, streams): streams for streams in range(most, 0, -1)}
     return _spread(list(by_profiles.values()), _MOST_STREAM_COUNTS)
 
 
@@ -98,7 +98,7 @@ def _within_limit(scheme: Scheme, scenario: Scenario) -> bool:
     """Whether the limit holds in any room, and not only in the training rooms."""
     possible = np.array([scenario.cache_fraction])
     if scheme.placement != "uniform":
-        profiles = math.ceil(scenario.users / streams_of(scheme, scenario))
+        profiles = profile_count(scenario.users, streams_of(scheme, scenario))
         possible = np.maximum((np.arange(profiles) + 0.5) / profiles, least_fraction(scheme, scenario) or 0)
     return (
         delivery_of(scheme, scenario).price(possible[None])["subpacketization"]

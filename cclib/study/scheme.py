@@ -19,6 +19,7 @@ from cclib.delivery.partitions import PartitionCaches
 from cclib.delivery.shared_caches import SharedCaches
 from cclib.errors import InputError
 from cclib.placement.allocation import POLICIES
+from cclib.placement.constructions import profile_count
 from cclib.placement.mlpda import MLPDA
 from cclib.radio.occupancy import Occupancy
 from cclib.study.deliveries import Delivery
@@ -188,7 +189,7 @@ def least_fraction(scheme: Scheme, scenario: Scenario) -> float | None:
     """The floor that the scheme fixes, or None if it leaves that to the placement."""
     if scheme.parts and scheme.placement == "multi_user":
         return 1 / scheme.parts
-    profiles = -(-scenario.users // streams_of(scheme, scenario))
+    profiles = profile_count(scenario.users, streams_of(scheme, scenario))
     return None if scheme.floor_level is None else scheme.floor_level / profiles
 
 
