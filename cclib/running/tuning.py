@@ -11,7 +11,7 @@ from cclib.running.chunks import Job
 from cclib.running.execution import Tick, run_jobs
 from cclib.running.progress import progress_bar
 from cclib.study.scenario import Scenario, checked
-from cclib.study.scheme import PAPER_SCHEMES, Scheme
+from cclib.study.scheme import PAPER_SCHEMES, Scheme, check_fits
 
 # How many candidates enter the second and the third round. The last two schemes cost far more for each drop.
 _KEPT = {
@@ -54,6 +54,8 @@ def search(scenario: Scenario, name: str, workers: int | None, tick: Tick | None
 
     def best(candidates: Iterable[Scheme], keep: int, drops: int, tail: tuple[float, float]) -> list[Scheme]:
         schemes = tuple(dict.fromkeys(candidates))
+        for scheme in schemes:
+            check_fits(scheme, scenario)
         job = Job(scenario.replace(drops=drops, rooms=drops // 10), schemes, training=True)
         # A mean over neighbouring percentiles is steadier than one percentile of few drops.
         scores = np.percentile(run_jobs([job], workers, tick)[0].seconds, np.linspace(*tail, 11), axis=1)

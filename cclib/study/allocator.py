@@ -11,7 +11,7 @@ from cclib.errors import InputError
 from cclib.placement.allocation import allocate_memory, fill_above_floor
 from cclib.radio.occupancy import Occupancy
 from cclib.study.scenario import Scenario, chances
-from cclib.study.scheme import PlacementRule, Scheme, check_fits, least_fraction, streams_of
+from cclib.study.scheme import PlacementRule, Scheme, least_fraction, streams_of
 from cclib.study.venues import Room
 
 _RAREST = 1e-12  # a cell that is visited less than this, against an even crowd, counts as visited this much
@@ -25,15 +25,15 @@ class Cells(NamedTuple):
 
 
 class Allocator:
-    """The placements of any schemes in one room. Schemes that need the same rates share them."""
+    """The placements in one room of schemes that have passed `check_fits`. They share rates and crowds."""
 
     def __init__(self, scenario: Scenario, room: Room) -> None:
         self.scenario, self.room, self.snr = scenario, room, room.snr
         self._known: dict[tuple[float, Occupancy | None], FloatArray] = {}
+        self._crowds: dict[Occupancy | None, float | FloatArray] = {}
 
     def cached(self, scheme: Scheme) -> FloatArray:
         """(S,) cached fractions. A cell that the scheme expects nobody in gets none."""
-        check_fits(scheme, self.scenario)
         if callable(scheme.placement):
             return self._by_rule(scheme.placement, scheme.name)
         if scheme.occupancy is None:
@@ -62,8 +62,10 @@ class Allocator:
 
     def _crowding(self, occupancy: Occupancy | None) -> float | FloatArray:
         """S p(s): how much more often each cell is visited than under an even crowd."""
-        probabilities = chances(occupancy, self.scenario)
-        return 1.0 if probabilities is None else probabilities * probabilities.size
+        if occupancy not in self._crowds:
+            probabilities = chances(occupancy, self.scenario)
+            self._crowds[occupancy] = 1.0 if probabilities is None else probabilities * probabilities.size
+        return self._crowds[occupancy]
 
     def _rates(self, backoff_db: float, occupancy: Occupancy | None) -> FloatArray:
         """A busy cell counts as a weak one, since each bit that it lacks costs energy more often."""

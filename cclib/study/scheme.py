@@ -154,7 +154,9 @@ class Scheme:
         """(S,) cached fractions m(s) in one of the scenario's rooms."""
         from cclib.study.allocator import Allocator  # which needs this module
 
-        return Allocator(scenario, room_of(scenario, room)).cached(self)
+        allocator = Allocator(scenario, room_of(scenario, room))
+        check_fits(self, scenario)
+        return allocator.cached(self)
 
     def arrays(self, scenario: Scenario) -> list[MLPDA]:
         """The family of arrays that the scheme delivers with, for `LAPDA(arrays, cached)`."""
