@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from cclib import checks
 from cclib.beamforming import multicast_dual
+from cclib.beamforming.transmission import require_converged
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.errors import ConvergenceError
 
@@ -80,12 +81,8 @@ def multicast(channels: ArrayLike, sizes: ArrayLike, solver: str = "duality") ->
     with np.errstate(divide="ignore", invalid="ignore"):  # a solver's failure is reported below
         beams = beams @ basis.T / np.linalg.norm(beams)
         rates = np.log1p((np.abs(channels.conj() @ beams.T) ** 2).sum(axis=1)) / math.log(2)
-        time, bound = float((sizes[active] / rates[active]).max()), brackets[-1, 0]
-    if not time <= bound * (1 + ACCURACY[solver]) < math.inf:
-        raise ConvergenceError(
-            f"the {solver} solver did not converge: after {len(brackets)} steps its multicast covariance "
-            f"takes {time:.7g}, and its lower bound is {bound:.7g}"
-        )
+        time = float((sizes[active] / rates[active]).max())
+    require_converged(time, brackets, ACCURACY[solver], solver, "multicast covariance takes")
     return Multicast(beams.T @ beams.conj(), rates, time, brackets.copy())
 
 

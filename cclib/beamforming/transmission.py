@@ -92,13 +92,22 @@ def beamform(
         vectors[active], brackets = _by_duality(*problem, given)
 
     rates = signal_model.rates(channels, vectors, pattern)
-    time, bound = float((sizes[active] / rates[active]).max()), brackets[-1, 0]
-    if not time <= bound * (1 + ACCURACY[solver]) < math.inf:
+    time = float((sizes[active] / rates[active]).max())
+    require_converged(time, brackets, ACCURACY[solver], solver, "beamformers take")
+    return Beams(vectors, rates, time, brackets)
+
+
+def require_converged(time: float, brackets: FloatArray, accuracy: float, solver: str, result: str) -> None:
+    """Refuse a time that is not within `accuracy` of the solver's last lower bound, or is NaN.
+
+    `result` words what the solver returned, as in "beamformers take".
+    """
+    bound = brackets[-1, 0]
+    if not time <= bound * (1 + accuracy) < math.inf:
         raise ConvergenceError(
-            f"the {solver} solver did not converge: after {len(brackets)} steps its beamformers take "
+            f"the {solver} solver did not converge: after {len(brackets)} steps its {result} "
             f"{time:.7g}, and its lower bound is {bound:.7g}"
         )
-    return Beams(vectors, rates, time, brackets)
 
 
 def _by_duality(
