@@ -1,6 +1,7 @@
 """The cells of an array that was typed or pasted: delimited text, Markdown, LaTeX, MATLAB or Python."""
 
 import re
+from collections.abc import Callable
 
 from cclib import checks
 from cclib.errors import InputError
@@ -37,8 +38,12 @@ def cells_of(source: str, notes: list[str]) -> Rows:
     if comments := [i for i, line in enumerate(lines, 1) if text.is_comment(line)]:
         notes.append(f"passed over the comment in line{'s' * (len(comments) > 1)} {checks.listed(comments)}")
     lines = [line for line in lines if not text.is_comment(line) and not _is_rule(line)]
-    rows = [text.split(line, separator) for line in lines]
-    plain = {cell: _unmarked(cell) for cell in {cell for row in rows for cell in row}}
+    return _cleaned([text.split(line, separator) for line in lines], _unmarked)
+
+
+def _cleaned(rows: Rows, clean: Callable[[str], str]) -> Rows:
+    """The rows with `clean` applied, once for each different cell."""
+    plain = {cell: clean(cell) for cell in {cell for row in rows for cell in row}}
     return [[plain[cell] for cell in row] for row in rows]
 
 
@@ -79,8 +84,7 @@ def _latex(source: str, notes: list[str]) -> Rows:
     spanning = rf"\\multicolumn\{{(\d{{1,4}})\}}{_GROUP}\s*({_GROUP})"
     source = re.sub(spanning, lambda match: match[2] + "&" * (int(match[1]) - 1), source)
     rows = [line.split("&") for line in re.split(r"\\\\(?:\[[^\]]*\])?|\\cr\b", source)]
-    plain = {cell: _undecorated(cell) for cell in {cell for row in rows for cell in row}}
-    return [[plain[cell] for cell in row] for row in rows]
+    return _cleaned(rows, _undecorated)
 
 
 def _note_surroundings(outside: str, notes: list[str]) -> None:

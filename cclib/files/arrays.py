@@ -88,7 +88,7 @@ def _cells(path: str | Path, key: str | None, notes: list[str]) -> Rows:
         return found
     matrices = {name: value for name, value in found.items() if value.ndim == 2 and (value.size > 1 or key)}
     matrix = matrices[chosen := pick(matrices, key, "matrix")]
-    notes += passed_over("variable", [repr(name) for name in found if name != chosen])
+    notes += passed_over("variable", found, [chosen])
     if matrix.size > MAX_ENTRIES:
         raise InputError(f"the array has {matrix.size:,} entries, and the limit is {MAX_ENTRIES:,}")
     # A cell of a MATLAB cell array is itself an array, which prints within brackets.

@@ -178,7 +178,7 @@ def _load(
             )
         points = rows
         notes.append(f"read {source} as x and y" + ", and a height that is not used" * (rows.shape[1] == 3))
-    notes += passed_over("variable", [repr(name) for name in variables])
+    notes += passed_over("variable", variables)
     return vectors, points
 
 

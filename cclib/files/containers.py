@@ -3,7 +3,7 @@
 import math
 import warnings
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import IO, Any, TypeVar
 
@@ -60,8 +60,9 @@ def pick(items: Mapping[str, Item], key: str | None, kind: str) -> str:
     return next(iter(items))
 
 
-def passed_over(kind: str, names: list[str]) -> list[str]:
-    """The note on the parts of a file that were not used, if there are any."""
+def passed_over(kind: str, found: Iterable[str], used: Collection[str] = ()) -> list[str]:
+    """The note on the parts of a file that were found but not used, if there are any."""
+    names = [repr(name) for name in found if name not in used]
     return [f"passed over the {kind}{'s' * (len(names) > 1)} {checks.listed(names)}"] if names else []
 
 
@@ -110,7 +111,7 @@ def _workbook(file: IO[bytes], key: str | None, notes: list[str]) -> Rows:
             width = max(map(len, rows))
             sheets[sheet.title] = [row + [""] * (width - len(row)) for row in rows]
     chosen = pick(sheets, key, "sheet")
-    notes += passed_over("sheet", [repr(name) for name in book.sheetnames if name != chosen])
+    notes += passed_over("sheet", book.sheetnames, [chosen])
     return sheets[chosen]
 
 
@@ -183,5 +184,5 @@ def _without_objects(variables: Variables, key: str | None, notes: list[str]) ->
             f"{name!r} is a MATLAB {objects[name]}, which only MATLAB can read; export a table with "
             f"writetable({name}, 'table.csv'), and save anything else as a full numeric matrix"
         )
-    notes += passed_over("MATLAB object", [repr(name) for name in objects])
+    notes += passed_over("MATLAB object", objects)
     return plain

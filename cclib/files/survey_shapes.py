@@ -25,7 +25,7 @@ def read_samples(path: str | Path, request: Request) -> Samples:
     samples, used = _from_variables(found, request)
     if len(found) > 1:
         request.notes.insert(0, f"used the variable{'s' * (len(used) > 1)} {checks.listed(map(repr, used))}")
-    request.notes.extend(passed_over("variable", [repr(name) for name in found if name not in used]))
+    request.notes.extend(passed_over("variable", found, used))
     return samples
 
 

@@ -96,7 +96,7 @@ def _from_variables(found: Variables, key: str | None, x: Column | None, notes: 
                 matrix = matrix.T
                 notes.append(f"took the rows of {name!r} as its columns")
             used, table = [name], variables.as_table(dict(enumerate(matrix.T)), named=False)
-    notes += passed_over("variable", [repr(name) for name in found if name not in used])
+    notes += passed_over("variable", found, used)
     return table
 
 
