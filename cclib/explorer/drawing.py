@@ -17,7 +17,7 @@ from cclib.checks import FloatArray
 from cclib.explorer.scales import Scales
 from cclib.explorer.snapshots import Snapshot
 from cclib.plots import maps, style
-from cclib.plots.looks import INK, TIME_LABEL, Look, looks
+from cclib.plots.looks import CDF_LABEL, CDF_TICKS, INK, TIME_LABEL, Look, looks
 from cclib.plots.times import cdf_points
 
 _CURVE_POINTS, _MAP_PIXELS = 500, 300
@@ -58,7 +58,6 @@ def _curves(snapshot: Snapshot, scales: Scales, kind: str) -> str:
 def _chart(snapshot: Snapshot, pinned: Snapshot | None, scales: Scales) -> str:
     values = style.log_ticks(scales.fastest, scales.slowest)
     across = list(zip(_along(np.array(values), scales), values, strict=True))
-    up = [(share, share) for share in (0, 0.25, 0.5, 0.75, 0.95)]
     grid = "".join([*(f"M{1000 * at:.1f} 0V1000" for at, _ in across), "M0 250H1000M0 500H1000M0 750H1000"])
     inside = (
         '<svg viewBox="0 -10 1000 1010" preserveAspectRatio="none">'
@@ -67,9 +66,9 @@ def _chart(snapshot: Snapshot, pinned: Snapshot | None, scales: Scales) -> str:
         f"{_curves(snapshot, scales, 'cclib-curve')}</svg>"
         f'<text x="50%" y="45%">{snapshot.remark}</text>'
         '<svg y="50%" overflow="visible">'
-        '<text transform="rotate(-90)" y="-38">Share of drops (CDF)</text></svg>'
+        f'<text transform="rotate(-90)" y="-38">{CDF_LABEL}</text></svg>'
     )
-    frame = _frame(inside, across, [(at / 1.01, share) for at, share in up], TIME_LABEL)
+    frame = _frame(inside, across, [(share / 1.01, share) for share in CDF_TICKS], TIME_LABEL)
     return f'<div class="cclib-chart"><p>{snapshot.setting}</p><div>{frame}</div></div>'
 
 

@@ -14,7 +14,7 @@ from cclib.explorer.scales import Scales
 from cclib.explorer.snapshots import Snapshot
 from cclib.explorer.table import digits
 from cclib.plots import maps, style
-from cclib.plots.looks import TIME_LABEL, looks
+from cclib.plots.looks import CDF_LABEL, CDF_TICKS, TIME_LABEL, looks
 from cclib.plots.times import cdf_points
 
 _PINNED: dict[str, Any] = {"alpha": 0.3, "linewidth": 3.5, "linestyle": "-"}
@@ -61,8 +61,8 @@ def figure(snapshot: Snapshot, pinned: Snapshot | None, scales: Scales) -> Figur
         textwrap.fill(f"{snapshot.setting}, {snapshot.scenario.drops:,} drops", 72), size=7.5, pad=3
     )
     cdf.set_xlabel(TIME_LABEL, size=8, labelpad=2)
-    cdf.set_ylabel("Share of drops (CDF)", size=8, labelpad=2)
-    cdf.set_yticks([0, 0.25, 0.5, 0.75, 0.95])
+    cdf.set_ylabel(CDF_LABEL, size=8, labelpad=2)
+    cdf.set_yticks(CDF_TICKS)
     cdf.grid(color="#e6e6e6", linewidth=0.6)
     cdf.axhline(0.95, color="#888888", linewidth=0.6)
     cdf.text(0.5, 0.55, snapshot.remark, ha="center", size=9, transform=cdf.transAxes)

@@ -9,6 +9,7 @@ from cclib.plots.style import literal
 
 PROPOSED = "multi_user_coded"
 TIME_LABEL = "Delivery time (s)"
+CDF_LABEL, CDF_TICKS = "Share of drops (CDF)", (0, 0.25, 0.5, 0.75, 0.95)
 FIELD_LABELS = {
     "users": "Users, K",
     "antennas": "Antennas, L",

@@ -20,7 +20,7 @@ from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.plots import style
 from cclib.plots.heatmap import plot_heatmap
-from cclib.plots.looks import TIME_LABEL, looks, percentile_label
+from cclib.plots.looks import CDF_LABEL, CDF_TICKS, TIME_LABEL, looks, percentile_label
 from cclib.plots.swept import Swept, varying_fields
 
 _MEAN: dict[str, Any] = {"linestyle": ":", "linewidth": 0.7, "markersize": 2.6, "mfc": "white", "mew": 0.5}
@@ -70,7 +70,7 @@ def plot_cdf(
             marks = np.searchsorted(y, [0.1, 0.3, 0.5, 0.7, 0.9]).tolist()
             lines += axes.step(x, y, where="post", markevery=marks, **look.line)
         axes.axhline(0.95, color="#888888", linewidth=0.5, zorder=1, label=_UNLABELLED)
-        axes.set(ylabel="Share of drops (CDF)", ylim=(0, 1.01), yticks=[0, 0.25, 0.5, 0.75, 0.95])
+        axes.set(ylabel=CDF_LABEL, ylim=(0, 1.01), yticks=CDF_TICKS)
         time_axis(axes, "x")
         style.legend_above(axes, lines)
     return style.figure_of(axes)
