@@ -28,7 +28,3 @@ def main():
     for i, label in enumerate(commands):
         seconds = statistics.median(times[i] for times in rounds)
         row(label, f"{seconds:.1f}", f"{statistics.median(times[i] / times[0] for times in rounds):.2f}")
-
-
-if __name__ == "__main__":
-    main()

@@ -69,7 +69,3 @@ def main():
             size, (seconds, peak) = path.stat().st_size / 2**20, _cost(path, reader)
             ratio = seconds / _cost(path, bare)[0]
             row(label, f"{size:.0f}", f"{seconds:.1f}", f"{ratio:.1f}", f"{(peak - idle) / size:.1f}")
-
-
-if __name__ == "__main__":
-    main()

@@ -42,9 +42,7 @@ def test_a_cdf_steps_through_every_time():
 @pytest.mark.parametrize("name", [r"$\nonsense$ 50% <b>", "_mine"])
 def test_a_users_name_stays_text_in_the_legend(name, tmp_path):
     figure = cclib.plot_cdf(cclib.simulate(SMALL, [Scheme(name)]))
-    with plt.rc_context({"svg.fonttype": "none"}):
-        cclib.save_figure(figure, tmp_path / "a.svg")
-    assert name.replace("<", "&lt;").replace(">", "&gt;") + "</text>" in (tmp_path / "a.svg").read_text()
+    assert name.replace("<", "&lt;").replace(">", "&gt;") + "</text>" in svg_of(figure, tmp_path)
 
 
 def test_times_of_zero_stay_in_view():
