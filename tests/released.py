@@ -3,6 +3,7 @@
 import inspect
 import json
 import re
+import typing
 
 from support import ROOT
 
@@ -18,6 +19,16 @@ SCENARIOS = {
     "weak and small": {"users": 9, "edge_snr_db": -15, "shadowing_db": 12, "room_size_m": 12, "prelog": 0.5},
     "radio map": {"users": 12, "antennas": 3, "radio_map": cclib.synthetic_floor()},
 }
+CROWD = cclib.Occupancy([(7, 7), (22, 10)], [2, 1], radius_m=2.5, background=0.3)
+SMALL = {"users": 12, "antennas": 4}
+# Since 1.1.0. These run every kind of delivery.
+VENUES = {
+    "line of sight": SMALL | {"rician_k_db": 6, "csi_error": 0.05},
+    "two transmitters": SMALL | {"transmitters": [(5, 5), (25, 12)], "room_depth_m": 18},
+    "crowd": SMALL | {"occupancy": CROWD},
+    "levels with a crowd": SMALL | {"radio_map": cclib.synthetic_floor(), "occupancy": CROWD},
+    "channel map": SMALL | {"radio_map": cclib.ray_traced_hall(), "csi_error": 0.01},
+}
 
 
 def arguments(function):
@@ -32,7 +43,7 @@ def interface():
     """Every public name and member, with the arguments of those that are called."""
     plan = cclib.LAPDA([cclib.cyclic_array(4, 2, 1)]).plan([0] * 4)
     objects = {name: getattr(cclib, name) for name in cclib.__all__}
-    objects |= {"Plan": type(plan), "Explorer": inspect.signature(cclib.explore).return_annotation}
+    objects |= {"Plan": type(plan), "Explorer": typing.get_type_hints(cclib.explore)["return"]}
     found = {}
     for name, item in objects.items():
         is_error = isinstance(item, type) and issubclass(item, Exception)
@@ -53,21 +64,42 @@ def words():
     return sorted(found + [f"notebook {path.stem}" for path in ROOT.glob("notebooks/*.ipynb")])
 
 
+def newer_schemes(scenario):
+    """One scheme for each kind of delivery and beamformer that 1.1.0 added."""
+    return [
+        "multi_user_coded_bound",
+        Scheme("zero forcing", beamformer="zero_forcing", streams=3),
+        Scheme("matched", delivery="unicast", beamformer="matched"),
+        Scheme("equal gain", beamformer=lambda h, *_: h / abs(h)),
+        Scheme("scheduled", "single_user", "scheduled", backoff_db=24),
+        Scheme("partition", parts=4, streams=2),
+        Scheme("multicast", multicast=True, floor_level=2, top_level=2),
+        Scheme("multicast family", delivery=[cclib.cyclic_array(12, 1, 1)], multicast=True),
+        Scheme("own family", delivery=[cclib.cyclic_array(12, 2, 2)]),
+        Scheme("by rates", lambda snr, _, cells: 0.3 * cells.rates.min() / cells.rates),
+        Scheme("knows the crowd", occupancy=scenario.occupancy),
+    ]
+
+
 def times(label):
     """The times of four drops, by scheme."""
-    scenario = Scenario(drops=4, rooms=3, **SCENARIOS[label])
+    scenario = Scenario(drops=4, rooms=3, **(SCENARIOS | VENUES)[label])
     schemes = ["single_user_unicast", "multi_user_unicast", "multi_user_coded", "uniform_coded"]
     schemes += ["multi_user_coded_floor", Scheme("fields", "multi_user", "coded", 1, 12.0, 2, 2)]
     schemes += [Scheme("rule", lambda snr, _: 0.3 * (snr < snr.mean()), lambda h, m, _: abs(h).sum() + m[0])]
     if scenario.users < 12:
         schemes += [Scheme("family", delivery=[cclib.cyclic_array(scenario.users, 2, 2)])]
+    if label in VENUES:
+        schemes += newer_schemes(scenario)
+    if label == "crowd":
+        schemes += ["tuned_coded", "tuned_unicast", "tuned_uniform", "scheduled_unicast", "tuned_multicast"]
     table = cclib.simulate(scenario, schemes)
     return table.groupby("scheme")["delivery_time"].agg(list).to_dict()
 
 
 if __name__ == "__main__":
     record = {"interface": interface(), "words": dict.fromkeys(words(), True)}
-    record["times"] = {label: times(label) for label in SCENARIOS}
+    record["times"] = {label: times(label) for label in SCENARIOS | VENUES}
     sections = [
         f'"{name}": {{\n' + ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in part.items()) + "\n}"
         for name, part in record.items()
