@@ -6,7 +6,7 @@ from typing import Any
 import ipywidgets as widgets
 from traitlets import Unicode
 
-from cclib.explorer import layouts, wording
+from cclib.explorer import presets, wording
 from cclib.plots.looks import looks
 from cclib.study.scenario import Scenario, venue_of
 from cclib.study.scheme import PAPER_SCHEMES
@@ -146,8 +146,8 @@ class Controls:
         values["antennas"] = self._antennas_in_use()
         if values["streams"] >= values["antennas"]:
             values["streams"] = None
-        values["transmitters"] = layouts.transmitters(self._start, values["transmitters"])
-        values["occupancy"] = layouts.crowd(self._start, values["occupancy"])
+        values["transmitters"] = presets.transmitters(self._start, values["transmitters"])
+        values["occupancy"] = presets.crowd(self._start, values["occupancy"])
         return self._start.replace(
             **{name: values[name] for name in values if not self.sliders[name].disabled}
         )
