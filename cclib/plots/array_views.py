@@ -16,32 +16,47 @@ from cclib.placement import constructions
 from cclib.placement.array_text import label_colour
 from cclib.placement.mlpda import MLPDA
 from cclib.plots import style
-from cclib.plots.looks import FIELD_LABELS
+from cclib.plots.looks import FIELD_LABELS, checked_labels
 
 _MOST_LABELLED = 40  # rows or columns; beyond it the numbers would not be legible
 _LINES = {"shared-cache": ("#0173b2", "o"), "multi-server": ("#d55e00", "s"), "cyclic": ("#029e73", "^")}
 
 
-def plot_arrays(matrices: Mapping[str, MLPDA | ArrayLike]) -> Figure:
-    """Arrays, or matrices such as G_k and P_k, side by side under their titles, coloured by entry."""
+def plot_arrays(
+    matrices: Mapping[str, MLPDA | ArrayLike], *, labels: Mapping[str, tuple[str, str]] | None = None
+) -> Figure:
+    """Arrays, or matrices such as G_k and P_k, side by side under their titles, coloured by entry.
+
+    An array's columns are labelled as users and its rows as subfiles. Both count from 1, as in the paper.
+    `labels` maps a title to other words for its columns and rows, as in `{"G": ("Subfile", "Slot")}`.
+    """
     entries = {
         title: matrix.entries if isinstance(matrix, MLPDA) else checks.finite_array(title, matrix).astype(int)
         for title, matrix in matrices.items()
     }
     if not entries or any(matrix.ndim != 2 or matrix.size == 0 for matrix in entries.values()):
         raise InputError("matrices must map titles to arrays or to matrices with at least one entry")
-    widths = [matrix.shape[1] + 1.5 for matrix in entries.values()]
+    words = {title: ["User", "Subfile"] for title in matrices if isinstance(matrices[title], MLPDA)}
+    for title, pair in checked_labels(labels).items():
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise InputError(
+                f"labels must name the columns and the rows of {title}, got {checks.shown(pair)}"
+            )
+        words[checks.choice("a title in labels", title, matrices)] = [style.literal(str(w)) for w in pair]
+    widths = [matrix.shape[1] + (2.5 if words else 1.5) for matrix in entries.values()]
     tallest = max(len(matrix) for matrix in entries.values())
     side = min(0.2, style.PAGE_IN / (sum(widths) + 1), 8 / tallest)
     with style.house_style():
-        size = (max(side * (sum(widths) + 1), 2), side * tallest + 0.55)
+        size = (max(side * (sum(widths) + 1), 2), side * tallest + (0.7 if words else 0.55))
         figure, axes = plt.subplots(1, len(entries), figsize=size, width_ratios=widths, squeeze=False)
         for ax, (title, matrix) in zip(axes[0], entries.items(), strict=True):
-            labels, which = np.unique(matrix, return_inverse=True)
-            colours = np.array([to_rgb(label_colour(label)) for label in labels.tolist()])
+            values, which = np.unique(matrix, return_inverse=True)
+            colours = np.array([to_rgb(label_colour(value)) for value in values.tolist()])
             rows, columns = matrix.shape
             ax.imshow(colours[which.reshape(rows, columns)], extent=(0.5, columns + 0.5, rows + 0.5, 0.5))
-            ax.set(title=style.literal(title), anchor="N")
+            across, down = words.get(title, ("", ""))
+            ax.set(title=style.literal(title), xlabel=across, ylabel=down, anchor="N")
+            ax.xaxis.labelpad = ax.yaxis.labelpad = 1.5
             ax.tick_params(length=0, labelsize=0.75 * plt.rcParams["font.size"])
             ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
             ax.yaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))

@@ -59,11 +59,16 @@ _SPARE_MARKERS = "Xphd8H"
 _LIMITS = {"_floor": ("no interference", (0, (1, 1))), "_bound": ("bound", (0, (1, 2.5)))}
 
 
+def checked_labels(labels: object) -> Mapping[str, Any]:
+    """A plot's `labels` argument, which is a mapping or None."""
+    if not isinstance(labels, Mapping | None):
+        raise InputError(f"labels must map names to the text to show, got {checks.shown(labels)}")
+    return labels or {}
+
+
 def looks(names: Iterable[str], labels: Mapping[str, str] | None = None) -> dict[str, Look]:
     """The look of each scheme. Users' schemes take spare ones, and `labels` replaces only the words."""
-    known, found = dict(_LOOKS), {}
-    if not isinstance(labels := {} if labels is None else labels, Mapping):
-        raise InputError(f"labels must map schemes' names to text, got {checks.shown(labels)}")
+    known, found, labels = dict(_LOOKS), {}, checked_labels(labels)
     for name in map(str, names):
         ending = next((ending for ending in _LIMITS if name.endswith(ending)), "")
         base = name.removesuffix(ending)

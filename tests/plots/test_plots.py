@@ -192,3 +192,17 @@ def test_subfiles_give_a_curve_a_point_and_level_lines():
     assert [list(line.get_ydata()) for line in levels] == [[4, 4], [0.5, 0.5]]
     with pytest.raises(cclib.InputError, match="p95_low"):
         cclib.plot_subfiles(table)
+
+
+def test_an_arrays_axes_are_users_and_subfiles_and_a_matrix_takes_the_words_that_it_is_given():
+    matrices = {"Q": cclib.MLPDA([[0, 1], [1, 0]], antennas=1), "G": [[1, 2, 0]], "P": [[1]]}
+    axes = cclib.plot_arrays(matrices, labels={"G": ("Subfile", "Slot")}).axes
+    assert [(ax.get_xlabel(), ax.get_ylabel()) for ax in axes] == [
+        ("User", "Subfile"),
+        ("Subfile", "Slot"),
+        ("", ""),
+    ]
+    assert words(axes[0].texts) == ["\u2217", "1", "1", "\u2217"] and words(axes[1].texts) == ["1", "2", ""]
+    for labels, cause in [({"H": ("a", "b")}, "a title in labels"), ({"G": "ab"}, "columns and the rows")]:
+        with pytest.raises(cclib.InputError, match=cause):
+            cclib.plot_arrays(matrices, labels=labels)
