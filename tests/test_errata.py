@@ -48,13 +48,15 @@ def test_5_example_2_uses_files_3_and_4():
     assert (lacking(4, user=3), lacking(5, user=4)) != printed
 
 
-def test_6_the_memory_check_of_appendix_b_has_a_misplaced_bracket():
-    users, m = 4, 0.3
+@pytest.mark.parametrize("m", [0.1, 0.3, 0.45, 0.7])
+def test_6_the_memory_check_of_appendix_b_has_a_misplaced_bracket(m):
+    """A cache that is really filled holds what the corrected formula says, and more than the printed one."""
+    users, size = 4, 120_000
     t = math.floor(users * m)
     lower = t / users * (t + 1 - users * m)
-    assert lower + (t + 1) / users * math.floor(users * m - users * m) != pytest.approx(m)
-    assert lower + (t + 1) / users * (users * m - t) == pytest.approx(m)
+    printed = lower + (t + 1) / users * math.floor(users * m - users * m)
+    corrected = lower + (t + 1) / users * (users * m - t)
     lapda = cclib.LAPDA([cclib.shared_cache_array(users, 1, level) for level in (t, t + 1)], [m])
-    assert cclib.deliver(lapda.plan([0] * users), [bytes(1200)]).cache_bytes == pytest.approx(
-        [360] * 4, abs=4
-    )
+    held = np.array(cclib.deliver(lapda.plan([0] * users), [bytes(size)]).cache_bytes) / size
+    assert held == pytest.approx(corrected, abs=1e-4)
+    assert (held > printed + 0.05).all()

@@ -46,12 +46,10 @@ def test_nearly_parallel_channels_at_high_snr_stay_on_the_curves(group):
     assert means(channels, loads, 3, group) == pytest.approx(expected, rel=1e-6)
 
 
-@pytest.mark.parametrize("snr_db", [(-10, 10), (0, 20), (-10, 40)])
-@pytest.mark.parametrize("profiles", [1, 2, 4])
-def test_parallel_channels_give_the_closed_form_or_nothing(profiles, snr_db):
-    """Each user's signal is a share s of all that it hears, so a profile needs sum(s / gain) / (1 - sum(s)).
+def parallel_drops(profiles, snr_db):
+    """Drops with one antenna for two users in each profile, and their times in closed form.
 
-    A drop that starts beyond the pole may be left to the general solver.
+    Each user's signal is a share s of all that it hears, so a profile needs sum(s / gain) / (1 - sum(s)).
     """
 
     def excess(speed, gains, loads):
@@ -61,10 +59,24 @@ def test_parallel_channels_give_the_closed_form_or_nothing(profiles, snr_db):
 
     channels, loads = drops(300, 2 * profiles, 1, snr_db)
     gains = np.abs(channels[:, :, 0]) ** 2
-    expected = [1 / brentq(excess, 1e-9, 100, drop, xtol=1e-16) for drop in zip(gains, loads, strict=True)]
-    errors = means(channels, loads, profiles, profiles) / expected - 1
-    assert np.isfinite(errors).sum() >= 20
-    assert np.nanmax(np.abs(errors)) < 1e-6
+    times = [1 / brentq(excess, 1e-12, 100, drop, xtol=1e-18) for drop in zip(gains, loads, strict=True)]
+    return channels, loads, np.array(times)
+
+
+@pytest.mark.parametrize("profiles", [1, 2, 4])
+def test_weak_parallel_channels_give_the_closed_form(profiles):
+    channels, loads, expected = parallel_drops(profiles, (-20, -3))
+    assert means(channels, loads, profiles, profiles) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("snr_db", [(-10, 10), (0, 20), (-10, 40)])
+@pytest.mark.parametrize("profiles", [1, 2, 4])
+def test_strong_parallel_channels_give_it_too_by_the_curves_or_else_the_general_solver(profiles, snr_db):
+    channels, loads, expected = parallel_drops(profiles, snr_db)
+    found = means(channels, loads, profiles, profiles)
+    left = np.flatnonzero(np.isnan(found))  # they start beyond the pole
+    found[left] = [one_by_one(channels[d], loads[d], profiles, profiles) for d in left]
+    assert found == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize("group", [1, 2, 3])

@@ -7,6 +7,7 @@ from support import PAPER, p95
 
 import cclib
 from cclib import Scenario, Scheme
+from cclib.beamforming import socp
 
 SMALL = Scenario(users=7, antennas=3, drops=12, rooms=5)
 
@@ -51,22 +52,30 @@ def test_every_network_works_and_stays_above_its_floor(users, antennas):
     for name in PAPER:
         assert table.loc[0, name].to_numpy() == pytest.approx(table.loc[0, PAPER[0]].to_numpy())
         assert (table[name] >= table[name + "_floor"] * (1 - 1e-6)).all()
+        assert (table[name + "_floor"].drop(1, level=0) > 0).sum() >= 3 * 8
+        if users == 1:  # a lone user meets no interference, so it is on its floor
+            assert table[name].to_numpy() == pytest.approx(table[name + "_floor"].to_numpy(), rel=1e-6)
     assert times["estimated"].any() == (users == 36)
 
 
-def test_cvxpy_runs_the_same_study_and_says_how_long_it_will_take(capsys):
+def test_cvxpy_runs_the_same_study_by_its_own_programmes_and_says_that_it_is_slow(capsys, monkeypatch):
+    solved, solve = [], socp.solve
+    monkeypatch.setattr(socp, "solve", lambda *problem: solved.append(problem) or solve(*problem))
     scenario = Scenario(users=5, antennas=2, drops=2, room_size_m=10)
     slow = cclib.simulate(scenario.replace(solver="cvxpy"))
-    assert "which will take about" in capsys.readouterr().err
+    assert "cvxpy" in capsys.readouterr().err
+    assert len(solved) >= 2 * 4 * 3  # each scheme has at least three transmissions in a drop
     assert slow["delivery_time"].to_numpy() == pytest.approx(
         cclib.simulate(scenario)["delivery_time"], rel=1e-3
     )
 
 
 def test_sweep_points_are_plain_simulations_and_more_drops_extend_fewer():
-    swept = cclib.sweep(SMALL, shadowing_db=[0, 4], users=[3, 7]).query("shadowing_db == 4 and users == 7")
-    longer = cclib.simulate(SMALL.replace(shadowing_db=4, drops=31)).query("drop < 12")
-    assert swept["delivery_time"].tolist() == longer["delivery_time"].tolist()
+    points = cclib.sweep(SMALL, shadowing_db=[0, 4], users=[3, 8]).groupby(["shadowing_db", "users"])
+    assert list(points.groups) == [(0, 3), (0, 8), (4, 3), (4, 8)]
+    for (sigma, users), swept in points:
+        longer = cclib.simulate(SMALL.replace(shadowing_db=sigma, users=users, drops=31)).query("drop < 12")
+        assert swept["delivery_time"].tolist() == longer["delivery_time"].tolist()
 
 
 def test_own_rules_and_arrays_reproduce_the_built_in_scheme():
@@ -123,15 +132,19 @@ def test_a_scenario_is_frozen():
 
 def test_the_least_cache_meets_the_deadline_and_one_step_less_does_not():
     scenario = Scenario(users=8, antennas=2, drops=100, radio_map=cclib.synthetic_floor())
-    for row in cclib.least_cache(scenario, 1.0, ["multi_user_coded", "uniform_coded"]).itertuples():
+    table = cclib.least_cache(scenario, 1.0, ["multi_user_coded", "uniform_coded"])
+    assert table["scheme"].tolist() == ["multi_user_coded", "uniform_coded"]
+    for row in table.itertuples():
         less, enough = (
             p95(cclib.simulate(scenario.replace(cache_fraction=row.cache_fraction - step), row.scheme)).item()
             for step in (0.005, 0)
         )
-        assert enough <= 1.0 < less
+        assert row.p95 == pytest.approx(enough) and enough <= 1.0 < less
 
 
 def test_describe_gives_the_sizes_of_the_arrays():
     table = cclib.describe(Scenario(cache_fraction=0.25), ["uniform_coded", "single_user_unicast"])
     expected = pd.DataFrame({"dof": [36 * 0.25 + 6, 6], "subpacketization": [6 + 15, 2]})
     pd.testing.assert_frame_equal(table[["dof", "subpacketization"]], expected, check_dtype=False)
+    built = Scheme.named("uniform_coded").arrays(Scenario())
+    assert table["subpacketization"][0] == built[1].subfiles + built[2].subfiles  # 0.25 lies between them
