@@ -34,3 +34,13 @@ def test_fresh_and_stored_kernels_agree_to_the_last_bit(tmp_path):
     (fresh, compiled), (stored, afterwards) = run("fresh"), run("stored")
     assert compiled and afterwards == compiled, "only the first run should compile"
     pd.testing.assert_frame_equal(fresh, stored, check_exact=True)
+
+
+def test_a_cache_that_a_full_disk_left_empty_is_filled_again(tmp_path):
+    program = "import cclib; print(cclib.beamform([[1]], [1], [[0]]).time)"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    for _ in range(2):
+        for index in tmp_path.rglob("*downlink_powers*.nbi"):
+            index.write_bytes(b"")
+        assert subprocess.check_output([sys.executable, "-c", program], env=environment).strip() == b"1.0"
+    assert [index.stat().st_size > 0 for index in tmp_path.rglob("*downlink_powers*.nbi")] == [True]
