@@ -11,8 +11,9 @@ import cvxpy as cp
 import numpy as np
 
 from cclib.beamforming.signal_model import interference_free_time
-from cclib.beamforming.socp import one_at_a_time, run_clarabel
+from cclib.beamforming.socp import run_clarabel
 from cclib.checks import ComplexArray, FloatArray
+from cclib.placement.solving import one_at_a_time
 
 TOLERANCE = 1e-6
 MAX_STEPS = 12

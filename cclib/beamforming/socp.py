@@ -1,33 +1,18 @@
 """The CVXPY solver: bisection on the time, over a least-power second-order cone programme."""
 
 import math
-import threading
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import cvxpy as cp
 import numpy as np
 
 from cclib.beamforming.signal_model import interference_free_time, slowest_time
 from cclib.checks import BoolArray, ComplexArray, FloatArray
+from cclib.placement.solving import one_at_a_time
 
 TOLERANCE = 1e-4
 
 # Where to cut the bracket. Beyond about 90 dB the solver fails at some times, and may succeed at others.
 _CUTS = (0.5, 0.7, 0.3, 0.9, 0.1, 0.6, 0.4)
-
-# CVXPY keeps global state while it compiles a problem.
-_LOCK = threading.Lock()
-
-
-@contextmanager
-def one_at_a_time() -> Iterator[None]:
-    """The context in which CVXPY may be used."""
-    with _LOCK, warnings.catch_warnings():
-        # The caller judges a solution by the rates it reaches, whatever the solver thinks of it.
-        warnings.filterwarnings("ignore", "Solution may be inaccurate")
-        yield
 
 
 def run_clarabel(problem: cp.Problem) -> str:

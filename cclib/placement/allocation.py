@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import ConvergenceError, InputError
+from cclib.placement.solving import one_at_a_time
 
 POLICIES = ("multi_user", "single_user", "uniform")
 
@@ -50,7 +51,8 @@ def allocate_memory(
     if policy == "uniform" or memory in (0, rates.size):
         return np.full(rates.size, memory / rates.size)
     if solver == "cvxpy":
-        return _by_linear_programme(rates, memory, spatial if policy == "multi_user" else None)
+        with one_at_a_time():
+            return _by_linear_programme(rates, memory, spatial if policy == "multi_user" else None)
     floor = _best_floor(rates, memory, spatial) if policy == "multi_user" else 0.0
     return fill_above_floor(rates, memory, floor)
 
