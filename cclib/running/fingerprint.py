@@ -3,9 +3,12 @@
 import dataclasses
 import hashlib
 import inspect
-from functools import cache
+from contextlib import suppress
+from enum import Enum
+from functools import cache, partial
 from importlib.metadata import version
-from pathlib import Path
+from numbers import Number
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -33,7 +36,7 @@ def _libraries() -> list[str]:
 
 
 def _source(rule: Any) -> str:
-    """A rule's own text, or else its name. What it calls or reads is left to the check of stored drops."""
+    """A rule's own text, or else its name."""
     named = rule if hasattr(rule, "__qualname__") else type(rule)
     try:
         return inspect.getsource(named)
@@ -41,22 +44,52 @@ def _source(rule: Any) -> str:
         return named.__qualname__
 
 
-def _plain(value: Any) -> Any:
-    """A value as lists of numbers and text, the same in any process."""
+def _carried(rule: Any) -> list[Any]:
+    """What a rule carries beside its text. What it calls or reads is left to the check of stored drops."""
+    if isinstance(rule, partial):
+        return [rule.func, rule.args, rule.keywords]
+    if inspect.ismethod(rule):
+        return [rule.__func__, _attributes(rule.__self__)]
+    if inspect.isfunction(rule):
+        closure = []
+        for cell in rule.__closure__ or ():
+            with suppress(ValueError):  # a variable that has no value yet
+                closure.append(cell.cell_contents)
+        return [rule.__defaults__, rule.__kwdefaults__, closure]
+    if hasattr(rule, "__wrapped__"):  # compiled or cached: its own attributes change as it is used
+        return [rule.__wrapped__]
+    return [] if isinstance(rule, type) else [_attributes(rule)]
+
+
+def _attributes(owner: Any) -> dict[str, Any]:
+    names = [*getattr(owner, "__dict__", ()), *getattr(owner, "__slots__", ())]
+    return {name: getattr(owner, name, None) for name in names}
+
+
+def _plain(value: Any, within: tuple[int, ...] = ()) -> Any:
+    """A value as lists of numbers and text, the same in any process. Other objects stand as their type."""
+    if id(value) in within:
+        return "itself"
+    within = (*within, id(value))
     if callable(value):
-        return _source(value)
+        return [_source(value), _plain(_carried(value), within)]
     if isinstance(value, MLPDA):
         return _plain([value.antennas, value.entries])
-    if isinstance(value, np.ndarray):
-        return [value.shape, value.dtype.str, hashlib.sha256(np.ascontiguousarray(value).data).hexdigest()]
+    if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        return [value.shape, value.dtype.str, hashlib.sha256(value.tobytes()).hexdigest()]
+    if isinstance(value, dict):
+        return _plain(list(value.items()), within)
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_plain(item, within) for item in value]
+    if isinstance(value, set | frozenset):
+        return sorted(repr(_plain(item, within)) for item in value)
     if dataclasses.is_dataclass(value):
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         if digest := getattr(value, "sha256", None):  # a map or a crowd, which has hashed its arrays already
-            fields = {name: item for name, item in fields.items() if not isinstance(item, np.ndarray)}
-        return [digest, [(name, _plain(item)) for name, item in fields.items() if name != "notes"]]
-    return repr(value)
+            fields = {k: v for k, v in fields.items() if k != "notes" and not isinstance(v, np.ndarray)}
+        return [digest, _plain(fields, within)]
+    plain = isinstance(value, Number | str | bytes | range | np.generic | PurePath | Enum | None)
+    return repr(value) if plain else type(value).__qualname__
 
 
 def job_key(job: Job) -> str:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import errno
+import functools
 import os
 import signal
 import subprocess
@@ -92,8 +93,9 @@ def test_a_full_disk_costs_the_checkpoint_and_not_the_run(tmp_path, monkeypatch)
 
 
 def scaled(factor):
-    """Rules of one name and one text, which no key tells apart."""
-    return Scheme("mine", delivery=lambda channels, *_: factor * abs(channels).sum())
+    """Rules of one name and one text, whose factor is hidden where no key looks."""
+    hidden = types.SimpleNamespace(factor=factor)
+    return Scheme("mine", delivery=lambda channels, *_: hidden.factor * abs(channels).sum())
 
 
 def test_runs_that_share_a_folder_do_not_harm_each_other(computed, tmp_path):
@@ -194,3 +196,39 @@ def test_the_key_covers_the_content_of_maps_crowds_arrays_and_rules():
 
     first, second = ([key(scheme=altered(Scheme("a"), "delivery", v)) for v in values()] for _ in range(2))
     assert first == second and len(set(first)) == len(first)
+
+
+def slow_beyond(channels, cached, scenario, limit):
+    return 1 + 9 * (abs(channels[0, 0]) > limit)
+
+
+class SlowBeyond:
+    def __init__(self, limit):
+        self.limit = limit
+
+    def __call__(self, *drop):
+        return slow_beyond(*drop, self.limit)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda limit: functools.partial(slow_beyond, limit=limit),
+        lambda limit: lambda h, m, s, limit=limit: slow_beyond(h, m, s, limit),
+        lambda limit: lambda *drop, limit=limit: slow_beyond(*drop, limit),
+        lambda limit: lambda *drop: slow_beyond(*drop, limit),
+        lambda limit: (lambda table: lambda *drop: slow_beyond(*drop, table["a"][0]))(
+            {"a": np.array([limit])}
+        ),
+        SlowBeyond,
+        lambda limit: SlowBeyond(limit).__call__,
+    ],
+    ids=["partial", "default", "keyword", "closure", "nested", "object", "method"],
+)
+def test_a_value_that_a_rule_carries_is_in_the_key_though_it_changes_one_drop(make, tmp_path):
+    *_, second, largest = sorted(abs(SMALL.drop(d).channels[0, 0]) for d in range(SMALL.drops))
+    for limit, slow in [(largest + 1, 0), ((second + largest) / 2, 1)]:
+        times = cclib.simulate(SMALL, Scheme("mine", delivery=make(limit)), checkpoint=tmp_path)
+        assert (times["delivery_time"] == 10).sum() == slow
+    first, same, other = (key(scheme=Scheme("mine", delivery=make(limit))) for limit in (1.0, 1.0, 2.0))
+    assert first == same != other
