@@ -1,5 +1,8 @@
 """The exceptions and warnings that the library raises."""
 
+import sys
+import warnings
+
 
 class InputError(ValueError):
     """An argument or a file cannot be used. The message names the cause."""
@@ -34,3 +37,11 @@ class NotebookError(RuntimeError):
 
 class ResultWarning(UserWarning):
     """A result stands, but with a reservation that the reader should know of."""
+
+
+def warn(message: str) -> None:
+    """Issue a `ResultWarning` at the line of the user's program that led to it."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in ("cclib", "dataclasses"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ResultWarning, stacklevel=level)

@@ -2,17 +2,25 @@
 
 import io
 import pickle
+import site
+import sys
+import sysconfig
+import threading
 import weakref
+from contextlib import ExitStack
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cclib.errors import InputError
+from cclib.errors import InputError, warn
 from cclib.radio.radio_map import RadioMap
 from cclib.running.chunks import Job
 
 Bytes = NDArray[np.uint8]
+_PACKING = threading.Lock()  # cloudpickle has one list of modules for all threads
 
 # On a worker: each job, for as long as Dask keeps its parcel there. A job remembers its file mappings.
 _opened: dict[int, Job] = {}
@@ -25,20 +33,53 @@ def pack_map(venue: RadioMap) -> list[Bytes]:
     return [np.frombuffer(header, np.uint8), *(np.frombuffer(array.raw(), np.uint8) for array in arrays)]
 
 
+def _own_modules() -> list[ModuleType]:
+    """The loaded modules that a user may be editing: all from files outside Python's own folders and ours."""
+    installed = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")]
+    folders = [Path(folder).resolve() for folder in (*installed, str(Path(__file__).parents[1]))]
+    files = {name: vars(m).get("__file__") for name, m in sys.modules.copy().items() if type(m) is ModuleType}
+    return [
+        sys.modules[name]
+        for name, file in files.items()
+        if str(file).endswith(".py")
+        and sys.modules[name].__name__ == name
+        and not str(file).startswith(tuple(installed))  # most, without a look at the disk
+        and not any(map(Path(str(file)).resolve().is_relative_to, folders))
+    ]
+
+
 def pack_job(job: Job) -> Bytes:
-    """A job without its map. Functions go by value, so those from a notebook come along."""
+    """A job without its map.
+
+    A user's functions go by value, with all that they use of the user's own modules. Sent by name, they
+    would run as each worker first imported them, whatever has been edited and reloaded since.
+    """
     import cloudpickle
 
     class Packer(cloudpickle.Pickler):
         def persistent_id(self, value: Any) -> str | None:
             return "map" if value is not None and value is job.scenario.radio_map else None
 
-    output = io.BytesIO()
+    def packed(by_value: list[ModuleType]) -> Bytes:
+        with _PACKING, ExitStack() as undo:
+            for module in by_value:
+                if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+                    cloudpickle.register_pickle_by_value(module)
+                    undo.callback(cloudpickle.unregister_pickle_by_value, module)
+            try:
+                Packer(output := io.BytesIO()).dump(job)
+            except (pickle.PicklingError, TypeError) as error:
+                raise InputError(
+                    f"a scheme uses an object that cannot be sent to the cluster ({error})"
+                ) from None
+        return np.frombuffer(output.getvalue(), np.uint8)
+
     try:
-        Packer(output).dump(job)
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(f"a scheme uses an object that cannot be sent to the cluster ({error})") from None
-    return np.frombuffer(output.getvalue(), np.uint8)
+        return packed(_own_modules())
+    except InputError as error:
+        parcel = packed([])
+        warn(f"{error}, so the workers run their own copy of its module; restart them after any edit to it")
+        return parcel
 
 
 def open_job(parcel: Bytes, map_parts: list[Bytes] | None) -> Job:

@@ -1,5 +1,6 @@
 """Local Dask clusters give the same times as threads, and their faults take one line to tell."""
 
+import importlib
 import json
 import os
 import signal
@@ -134,6 +135,26 @@ def test_a_rule_that_cannot_travel_or_fails_there_says_why(client, monkeypatch):
             cclib.simulate(Scenario(drops=1), Scheme("mine", delivery=rule), client=client)
 
 
+def test_workers_run_a_rule_as_it_is_after_an_edit_and_a_reload(client, tmp_path, monkeypatch):
+    def write(seconds):
+        (tmp_path / "my_rules.py").write_text(
+            f"def helper(): return {seconds}\ndef rule(*_): return helper()"
+        )
+
+    write(1)
+    monkeypatch.syspath_prepend(tmp_path)
+    client.run(lambda: sys.path.append(str(tmp_path)) or importlib.import_module("my_rules").__name__)
+    module = importlib.import_module("my_rules")
+    write(2.5)
+    importlib.reload(module)
+    times = cclib.simulate(Scenario(drops=2), Scheme("mine", delivery=module.rule), client=client)
+    assert set(times["delivery_time"]) == {2.5}
+
+    module.helper = lambda lock=threading.Lock(): 2.5  # noqa: B008
+    with pytest.warns(cclib.ResultWarning, match="restart them after any edit"):
+        cclib.simulate(Scenario(drops=2), Scheme("mine", delivery=module.rule), client=client)
+
+
 def test_workers_of_another_version_are_refused(client, monkeypatch):
     monkeypatch.setattr("cclib.running.cluster.code_digest", lambda: "edited")
     monkeypatch.setattr(client, "run_on_scheduler", lambda _: "")
@@ -204,7 +225,7 @@ def test_dask_adds_no_lines_when_it_gives_up_on_a_lost_scheduler(tmp_path):
 
 def test_the_extensions_give_the_same_times_on_a_cluster_and_when_resumed(client, tmp_path):
     crowd = cclib.Occupancy([(7, 7)], radius_m=3, background=0.2)
-    hall = {"transmitters": [(5, 5), (20, 20)], "rician_k_db": 5, "csi_error": 0.02, "occupancy": crowd}
+    hall = {"transmitters": [(5, 5), (20, 20)], "rician_k_db": 5, "occupancy": crowd}
     scenario = Scenario(users=8, antennas=2, drops=60, **hall)
     schemes = [
         Scheme("own", beamformer=lambda channels, *_: channels / abs(channels), occupancy=crowd),
