@@ -14,6 +14,7 @@ from cclib.errors import InputError, ResultWarning
 from cclib.radio.radio_map import RadioMap, cell_indices
 
 _REACH = 8  # radii; beyond them a point's weight is under 2e-14 of its peak
+_NEVER = 1e-9  # a smaller chance counts as 0, or cells that nobody visits would each get the floor
 _MOST_UNMERGED = 100_000  # more points are merged within squares of 1/16 of the radius
 _BLOCK = 1_000_000  # pairs of a point and a cell in one temporary array
 
@@ -78,6 +79,9 @@ class Occupancy:
             if not density.any():
                 density = np.bincount(cells + 1, weights, len(venue) + 1)[1:].astype(float)
             chances = (1 - self.background) * density / density.sum() + self.background / len(venue)
+            if ((chances > 0) & (chances < _NEVER)).any():
+                chances[chances < _NEVER] = 0
+                chances /= chances.sum()
             known[key] = checks.read_only(chances)
         return known[key]
 
