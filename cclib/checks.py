@@ -1,9 +1,12 @@
 """Argument checks and limits that all layers share."""
 
 import difflib
+import functools
+import inspect
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any, cast
 
 import numpy as np
@@ -48,6 +51,42 @@ def choice(name: str, value: object, known: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in known:
         raise InputError(f"{name} cannot be {shown(value)} ({suggestion(value, known)})")
     return value
+
+
+def known_fields(owner: str, names: Iterable[str], fields: Iterable[str]) -> None:
+    """Refuse a name that is not among the fields of `owner`, such as "a scenario"."""
+    if unknown := sorted(set(names).difference(fields)):
+        raise InputError(f"{owner} has no field {unknown[0]!r} ({suggestion(unknown[0], fields)})")
+
+
+def checking_keywords(cls: Any) -> Any:
+    """Have a dataclass show its `_check_keywords` the names that a call uses, before it is built."""
+    build = cls.__init__
+
+    @functools.wraps(build)
+    def checked(self: Any, *arguments: Any, **keywords: Any) -> None:
+        self._check_keywords(keywords)
+        build(self, *arguments, **keywords)
+
+    cls.__init__ = checked
+    return cls
+
+
+def rule_arguments(name: str, rule: Callable[..., Any], arguments: str, optional: str = "") -> int:
+    """How many arguments to call a user's function with. It gets the `optional` one only if it needs it."""
+    least = arguments.count(",") + 1
+    try:
+        signature = inspect.signature(rule)
+    except ValueError:  # a compiled function, which shows no signature
+        return least
+    for number in range(least, least + 1 + bool(optional)):
+        with suppress(TypeError):
+            signature.bind(*[None] * number)
+            return number
+    if hasattr(rule, "__wrapped__"):  # a decorator may add or drop arguments, so only a call can tell
+        return least
+    longer = f" or ({arguments}, {optional})" if optional else ""
+    raise InputError(f"{name} must take the arguments ({arguments}){longer}, but it takes {signature}")
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:

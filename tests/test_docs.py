@@ -24,7 +24,7 @@ def test_the_snippets_run_and_print_what_the_page_says(page, tmp_path, monkeypat
     namespace, printed = {}, None
     for language, label, body in blocks(page):
         if language == "text":
-            assert printed == body
+            assert printed.rstrip("\n") == body.rstrip("\n")
         elif language == "sh":
             for line in re.findall(r"^cclib (.*)", body, re.MULTILINE):
                 done = command(*shlex.split(line), cwd=tmp_path)

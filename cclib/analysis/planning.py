@@ -46,6 +46,9 @@ def describe(scenario: Scenario, schemes: Schemes = None) -> pd.DataFrame:
         interpolated, so it leaves out the loss from memory sharing.
     subpacketization
         The most subfiles that placement cuts any file into. It is missing for a delivery without arrays.
+        Delivery can cut these subfiles finer, to fit them into another array's transmissions.
+    knows_crowd
+        Whether the placement is made for the crowd that stands in the scenario. Only with a crowd.
     """
     job = resolve(checked(scenario).replace(solver="duality"), schemes)
     rooms = min(scenario.rooms, scenario.drops, _MOST_ROOMS) if venue_of(scenario).rooms_differ else 1
@@ -59,9 +62,19 @@ def describe(scenario: Scenario, schemes: Schemes = None) -> pd.DataFrame:
         row |= {"floor": cached.min(axis=1).mean(), "dof": math.nan, "subpacketization": None}
         rows.append(row | delivery_of(scheme, scenario).price(cached))
     table = pd.DataFrame(rows)
+    if any(owner.occupancy is not None for owner in job.schemes) or scenario.occupancy is not None:
+        table["knows_crowd"] = [_knows_crowd(scheme, scenario) for scheme in job.schemes]
     for name in ("streams", "subpacketization"):  # whole numbers, which may be missing or pass 2^63
         table[name] = pd.Series([row[name] for row in rows], dtype=object)
     return table
+
+
+def _knows_crowd(scheme: Scheme, scenario: Scenario) -> str:
+    if callable(scheme.placement):
+        return "up to its rule"
+    return (
+        "no" if scheme.occupancy is None else "yes" if scheme.occupancy == scenario.occupancy else "another"
+    )
 
 
 def least_cache(

@@ -14,8 +14,11 @@ def four_digits(number: float) -> str:
 
 
 def show(table: pd.DataFrame) -> None:
-    """Print every row and column of a table, to four significant digits. That lets nbval check them all."""
-    print(table.to_string(index=False, float_format=four_digits))
+    """Print every row and column of a table, to four significant digits. That lets nbval check them all.
+
+    A blank line follows, to part it from the next table.
+    """
+    print(table.to_string(index=False, float_format=four_digits), end="\n\n")
 
 
 def note_estimates(times: pd.DataFrame) -> None:

@@ -19,7 +19,10 @@ _VANISHED = 1e-18  # of a vector's power; what is left below this is rounding
 
 def checked_beamformer(beamformer: Beamformer) -> Beamformer:
     """`beamformer`, which must be a known name or a function."""
-    return beamformer if callable(beamformer) else checks.choice("beamformer", beamformer, BEAMFORMERS)
+    if not callable(beamformer):
+        return checks.choice("beamformer", beamformer, BEAMFORMERS)
+    checks.rule_arguments("a beamformer", beamformer, "channels, sizes, interference")
+    return beamformer
 
 
 def unit_directions(

@@ -1,12 +1,13 @@
 """The schemes among which each tuned scheme is sought."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from cclib.placement.constructions import partition_classes, profile_count
+from cclib.study.built_in import Search
 from cclib.study.scenario import Scenario
 from cclib.study.scheme import PAPER_SCHEMES, Scheme, delivery_of, least_fraction, streams_of
 
@@ -15,51 +16,46 @@ _FIRST_BACKOFF_DB = 16.0
 _MOST_STREAM_COUNTS, _MOST_LEVELS = 8, 7
 
 
-def candidates(scenario: Scenario, name: str) -> list[Scheme]:
+def candidates(scenario: Scenario, search: Search) -> list[Scheme]:
     """The first round: every array worth trying within the limit on subfiles, at one back-off."""
-    start = Scheme(name, backoff_db=_FIRST_BACKOFF_DB, occupancy=scenario.occupancy)
-    kind = {"scheduled_unicast": _scheduled, "tuned_multicast": _multicast}.get(name, _linear)
-    return [scheme for scheme in kind(scenario, start) if _within_limit(scheme, scenario)]
+    start = Scheme("candidate", backoff_db=_FIRST_BACKOFF_DB, occupancy=scenario.occupancy)
+    schemes = [*(PAPER_SCHEMES[name] for name in search.rivals), *_KINDS[search.kind](scenario, start)]
+    return [scheme for scheme in schemes if _within_limit(scheme, scenario)]
 
 
 def backoffs(scheme: Scheme) -> list[Scheme]:
     """The second round: one candidate at every back-off."""
     if scheme.placement == "uniform":
         return [scheme]
-    return [replace(scheme, backoff_db=backoff) for backoff in _BACKOFFS_DB]
+    return [scheme.replace(name="candidate", backoff_db=backoff) for backoff in _BACKOFFS_DB]
 
 
-def _linear(scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
-    name = start.name
-    for scheme in PAPER_SCHEMES.values():
-        if name == "tuned_coded" or name.removeprefix("tuned_") in (scheme.placement, scheme.delivery):
-            yield scheme
+def _coded(scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
     for streams in _stream_counts(scenario):
-        adapted = replace(start, streams=streams)
-        if name == "tuned_unicast":
-            yield replace(adapted, placement="single_user", delivery="unicast")
-            continue
         affordable, levels = _levels(scenario, profile_count(scenario.users, streams))
-        yield Scheme(name, "uniform", streams=streams)
-        if name == "tuned_uniform":
-            yield Scheme(name, "uniform", streams=streams, top_level=levels[-1])
-            continue
+        yield Scheme(start.name, "uniform", streams=streams)
         # The paper's own floor, with the two levels that its memory sharing can need.
-        yield replace(adapted, top_level=affordable + 1)
+        yield start.replace(streams=streams, top_level=affordable + 1)
         for level in _spread(levels, _MOST_LEVELS):
-            yield replace(adapted, floor_level=level, top_level=level)
+            yield start.replace(streams=streams, floor_level=level, top_level=level)
 
 
-def _scheduled(scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
+def _uniform(scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
     for streams in _stream_counts(scenario):
-        yield replace(start, placement="single_user", delivery="scheduled", streams=streams)
+        for top_level in (None, _levels(scenario, profile_count(scenario.users, streams))[1][-1]):
+            yield Scheme(start.name, "uniform", streams=streams, top_level=top_level)
+
+
+def _uncoded(delivery: str, scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
+    for streams in _stream_counts(scenario):
+        yield start.replace(placement="single_user", delivery=delivery, streams=streams)
 
 
 def _multicast(scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
     """The arrays of each kind that serve the most users at once, and some that leave more memory free."""
-    users, start = scenario.users, replace(start, multicast=True)
+    users, start = scenario.users, start.replace(multicast=True)
     for level in _highest(_levels(scenario, users)[1]):
-        yield replace(start, floor_level=level, top_level=level)
+        yield start.replace(floor_level=level, top_level=level)
     by_classes = {
         classes: parts
         for parts in range(users // 2, 1, -1)
@@ -67,7 +63,16 @@ def _multicast(scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
         and parts ** ((classes := partition_classes(users, parts)) - 1) < scenario.max_subpacketization
     }
     for classes in _highest(list(by_classes)):
-        yield replace(start, parts=by_classes[classes])
+        yield start.replace(parts=by_classes[classes])
+
+
+_KINDS: dict[str, Callable[[Scenario, Scheme], Iterator[Scheme]]] = {
+    "coded": _coded,
+    "uniform": _uniform,
+    "unicast": partial(_uncoded, "unicast"),
+    "scheduled": partial(_uncoded, "scheduled"),
+    "multicast": _multicast,
+}
 
 
 def _levels(scenario: Scenario, profiles: int) -> tuple[int, list[int]]:

@@ -16,23 +16,19 @@ from cclib.running.chunks import Job, Times
 from cclib.running.execution import run_jobs
 from cclib.running.forecast import announce_cvxpy
 from cclib.running.progress import progress_bar
-from cclib.running.tuning import TUNED_NAMES, tune
+from cclib.running.tuning import tune
 from cclib.study import scenario as scenarios
 from cclib.study import scheme as schemes_module
+from cclib.study.built_in import BUILT_IN, split_name
 from cclib.study.scenario import Scenario
-from cclib.study.scheme import BOUND_SUFFIX, FLOOR_SUFFIX, PAPER_SCHEMES, Scheme, check_fits
+from cclib.study.scheme import PAPER_SCHEMES, Scheme, check_fits, with_suffix
 
 Schemes = Iterable[str | Scheme] | str | Scheme | None
 
-SCHEME_NAMES = (*PAPER_SCHEMES, *TUNED_NAMES)
+SCHEME_NAMES = tuple(BUILT_IN)
 MAX_ROWS = 200_000_000
 MAX_POINTS = 1_000_000
 NEVER_SWEPT = ("radio_map", "transmitters", "occupancy")
-
-
-def base_name(name: str) -> str:
-    """The scheme whose placement a name stands for."""
-    return name.removesuffix(FLOOR_SUFFIX if name.endswith(FLOOR_SUFFIX) else BOUND_SUFFIX)
 
 
 def listed_schemes(schemes: Schemes) -> list[str | Scheme]:
@@ -45,11 +41,11 @@ def listed_schemes(schemes: Schemes) -> list[str | Scheme]:
     for item in items:
         if not isinstance(item, Scheme):
             checks.choice(
-                "a name in schemes", base_name(item) if isinstance(item, str) else item, SCHEME_NAMES
+                "a name in schemes", split_name(item)[0] if isinstance(item, str) else item, BUILT_IN
             )
     names = [item.name if isinstance(item, Scheme) else item for item in items]
-    for name in (name for name in names if names.count(name) > 1):
-        raise InputError(f"schemes has two named {name!r}")
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"schemes has two named {twice[0]!r}")
     return items
 
 
@@ -58,11 +54,8 @@ def resolve(scenario: Scenario, schemes: Schemes, tuner: Callable[[Scenario, str
     resolved = []
     for item in listed_schemes(schemes):
         if isinstance(item, str):
-            base = base_name(item)
-            scheme = PAPER_SCHEMES.get(base) or tuner(scenario, base)
-            item = (
-                scheme if base == item else scheme.floor() if item.endswith(FLOOR_SUFFIX) else scheme.bound()
-            )
+            base, suffix = split_name(item)
+            item = with_suffix(PAPER_SCHEMES.get(base) or tuner(scenario, base), suffix)
         check_fits(item, scenario)
         resolved.append(item)
     return Job(scenario, tuple(resolved))

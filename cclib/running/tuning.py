@@ -1,7 +1,6 @@
 """The tuned schemes: a search over streams, arrays and back-off, on training drops of its own."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,20 +9,14 @@ from cclib.running.candidates import backoffs, candidates
 from cclib.running.chunks import Job
 from cclib.running.execution import Tick, run_jobs
 from cclib.running.progress import progress_bar
-from cclib.study.scenario import Scenario, checked
-from cclib.study.scheme import PAPER_SCHEMES, Scheme, check_fits
+from cclib.study.built_in import SEARCHES
+from cclib.study.scenario import Scenario, as_record, checked
+from cclib.study.scheme import PAPER_SCHEMES, Scheme, check_fits, renamed
 
-# How many candidates enter the second and the third round. The last two schemes cost far more for each drop.
-_KEPT = {
-    "tuned_coded": (5, 3),
-    "tuned_unicast": (5, 3),
-    "tuned_uniform": (5, 3),
-    "scheduled_unicast": (2, 2),
-    "tuned_multicast": (2, 2),
-}
-TUNED_NAMES = tuple(_KEPT)
+TUNED_NAMES = tuple(SEARCHES)
 
-_found: dict[tuple[Scenario, str], Scheme] = {}
+# What each search found, and whether that knows the crowd. It holds digests, so it keeps no map alive.
+_found: dict[tuple[str, str], tuple[Scheme, bool]] = {}
 
 
 def tune(scenario: Scenario, name: str = "tuned_coded", *, workers: int | None = None) -> Scheme:
@@ -61,13 +54,15 @@ def search(scenario: Scenario, name: str, workers: int | None, tick: Tick | None
         scores = np.percentile(run_jobs([job], workers, tick)[0].seconds, np.linspace(*tail, 11), axis=1)
         return [schemes[i] for i in np.argsort(scores.mean(axis=0), kind="stable")[:keep]]
 
-    if (scenario, name) not in _found:
-        first, (second, third) = candidates(scenario, name), _KEPT[name]
+    if (key := (repr(as_record(scenario)), name)) not in _found:
+        first, (second, third) = candidates(scenario, SEARCHES[name]), SEARCHES[name].kept
         shortlist = best(first, second, 80, (75, 98))
         finalists = best(
             (varied for scheme in shortlist for varied in backoffs(scheme)), third, 160, (85, 98)
         )
-        finalists += [replace(finalists[0], occupancy=None)]
+        finalists += [finalists[0].replace(occupancy=None)]
         finalists += [scheme for scheme in PAPER_SCHEMES.values() if scheme in first]
-        _found[scenario, name] = replace(best(finalists, 1, 600, (92.5, 97.5))[0], name=name)
-    return _found[scenario, name]
+        [winner] = best(finalists, 1, 600, (92.5, 97.5))
+        _found[key] = winner.replace(occupancy=None), winner.occupancy is not None
+    blind, knows_crowd = _found[key]
+    return renamed(blind.replace(occupancy=scenario.occupancy) if knows_crowd else blind, name)

@@ -1,6 +1,5 @@
 """A scheme's placement in one room: how much of each cell's file is cached."""
 
-import inspect
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from cclib.errors import InputError
 from cclib.placement.allocation import allocate_memory, fill_above_floor
 from cclib.radio.occupancy import Occupancy
 from cclib.study.scenario import Scenario, chances
-from cclib.study.scheme import PlacementRule, Scheme, least_fraction, streams_of
+from cclib.study.scheme import PlacementRule, Scheme, as_told, least_fraction, placement_arguments, streams_of
 from cclib.study.venues import Room
 
 _RAREST = 1e-12  # a cell that is visited less than this, against an even crowd, counts as visited this much
@@ -35,7 +34,7 @@ class Allocator:
     def cached(self, scheme: Scheme) -> FloatArray:
         """(S,) cached fractions. A cell that the scheme expects nobody in gets none."""
         if callable(scheme.placement):
-            return self._by_rule(scheme.placement, scheme.name)
+            return self._by_rule(scheme.placement, scheme)
         if scheme.occupancy is None:
             return self._allocate(scheme, scheme.placement, slice(None))
         visited, cached = np.flatnonzero(self._crowding(scheme.occupancy)), np.zeros(self.snr.size)
@@ -74,11 +73,11 @@ class Allocator:
             self._known[backoff_db, occupancy] = self.room.rates(gain)
         return self._known[backoff_db, occupancy]
 
-    def _by_rule(self, rule: PlacementRule, scheme: str) -> FloatArray:
-        arguments: list[object] = [self.snr.copy(), self.scenario]
-        if _needs_third_argument(rule):
+    def _by_rule(self, rule: PlacementRule, scheme: Scheme) -> FloatArray:
+        arguments: list[object] = [self.snr.copy(), as_told(scheme, self.scenario)]
+        if placement_arguments(rule) == 3:
             arguments.append(Cells(self.scenario.venue().positions, self._rates(0, None).copy()))
-        name = f"the allocation of scheme {scheme!r}"
+        name = f"the allocation of scheme {scheme.name!r}"
         cached = checks.vector(name, rule(*arguments), self.snr.size, high=1)
         if cached.mean() > self.scenario.cache_fraction + 1e-9:
             memory = self.scenario.cache_fraction * cached.size
@@ -86,13 +85,3 @@ class Allocator:
                 f"{name} overspends the memory: {cached.sum():.9g} files in a cache of {memory:.9g}"
             )
         return cached
-
-
-def _needs_third_argument(rule: PlacementRule) -> bool:
-    try:
-        inspect.signature(rule).bind(None, None)
-    except TypeError:
-        return True
-    except ValueError:  # a compiled function, which shows no signature
-        pass
-    return False

@@ -1,7 +1,7 @@
 """The parameters of a study, and the rooms and drops that follow from them."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from cclib import checks
 from cclib.beamforming.transmission import SOLVERS
 from cclib.checks import ComplexArray, FloatArray, IntArray
-from cclib.errors import InputError
+from cclib.errors import InputError, warn
 from cclib.radio import draws
 from cclib.radio.channel_map import ChannelMap
 from cclib.radio.occupancy import Occupancy
@@ -60,6 +60,7 @@ class Drop(NamedTuple):
     channels: ComplexArray
 
 
+@checks.checking_keywords
 @dataclass(frozen=True)
 class Scenario:
     """Everything that decides a study's result, apart from the schemes. The defaults are the paper's.
@@ -157,6 +158,16 @@ class Scenario:
         if (crowd := chances(checked_occupancy(self.occupancy), self)) is not None:
             venue_of(self).check_crowd(crowd)
 
+        if self.csi_error and len(self.transmitters or ()) > 1:
+            warn(
+                "with several transmitters, csi_error charges every antenna with the error of the strongest "
+                "one. The times are then too long, by about a fifth with six transmitters and an error of "
+                "0.1, and the lower limits (_floor, _bound) are no true limits"
+            )
+
+    def _check_keywords(self, keywords: Mapping[str, Any]) -> None:
+        checks.known_fields("a scenario", keywords, FIELDS)
+
     @property
     def seconds(self) -> float:
         """The seconds that one file takes at 1 bit/s/Hz."""
@@ -164,8 +175,6 @@ class Scenario:
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some fields changed."""
-        for name in changes.keys() - FIELDS:
-            raise InputError(f"a scenario has no field {name!r} ({checks.suggestion(name, FIELDS)})")
         return dataclasses.replace(self, **changes)
 
     def venue(self, room: int = 0) -> RadioMap:

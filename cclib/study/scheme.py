@@ -1,7 +1,8 @@
 """A scheme: a rule for placement and a rule for delivery."""
 
+import copy
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -17,11 +18,12 @@ from cclib.delivery.lapda import ArrayFamily
 from cclib.delivery.one_drop import delivery_bound
 from cclib.delivery.partitions import PartitionCaches
 from cclib.delivery.shared_caches import SharedCaches
-from cclib.errors import InputError
+from cclib.errors import InputError, warn
 from cclib.placement.allocation import POLICIES
 from cclib.placement.constructions import profile_count
 from cclib.placement.mlpda import MLPDA
 from cclib.radio.occupancy import Occupancy
+from cclib.study.built_in import BOUND_SUFFIX, BUILT_IN, FLOOR_SUFFIX, RECIPES, SEARCHES, split_name
 from cclib.study.deliveries import Delivery
 from cclib.study.deliveries.arrays import ByFamily, ByProfiles
 from cclib.study.deliveries.formulas import ByRule, WithoutInterference
@@ -31,9 +33,8 @@ from cclib.study.scenario import Scenario, chances, checked_occupancy, room_of
 PlacementRule = Callable[..., ArrayLike]
 DeliveryRule = Callable[[ComplexArray, FloatArray, Scenario], float]
 
-FLOOR_SUFFIX, BOUND_SUFFIX = "_floor", "_bound"
 
-
+@checks.checking_keywords
 @dataclass(frozen=True)
 class Scheme:
     """A placement and a delivery, to pass to `simulate` or `sweep`. The defaults are the paper's scheme.
@@ -72,7 +73,8 @@ class Scheme:
         Each transmission is one XOR codeword, in place of a beam for each user. Profiles then hold one user
         each, and arrays of your own must be made for one antenna.
 
-    Functions are called from several threads, and must give the same result for the same arguments.
+    A function finds the scheme's `streams` in its `scenario`. Functions are called from several threads,
+    and must give the same result for the same arguments.
     """
 
     name: str
@@ -90,11 +92,15 @@ class Scheme:
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or not self.name.isprintable():
             raise InputError(f"a scheme's name must be one line of text, got {checks.shown(self.name)}")
-        if not callable(self.placement):
+        if callable(self.placement):
+            placement_arguments(self.placement)
+        else:
             checks.choice("placement", self.placement, POLICIES)
         if isinstance(self.delivery, str):
             checks.choice("delivery", self.delivery, ("coded", "unicast", "scheduled", "floor", "bound"))
-        elif not callable(self.delivery):
+        elif callable(self.delivery):
+            checks.rule_arguments("a delivery rule", self.delivery, "channels, cached, scenario")
+        else:
             object.__setattr__(self, "delivery", tuple(ArrayFamily(self.delivery).given))
         for name, least in [("streams", 1), ("floor_level", 0), ("top_level", 0), ("parts", 2)]:
             if getattr(self, name) is not None:
@@ -106,6 +112,31 @@ class Scheme:
         checked_occupancy(self.occupancy)
         Sender(beamformer=self.beamformer, multicast=self.multicast)
         self._refuse_idle_fields()
+        base = split_name(self.name)[0]
+        if base in SEARCHES or (base in RECIPES and self != Scheme.named(self.name)):
+            way = f"cclib.tune(scenario, {base!r})" if base in SEARCHES else f"Scheme.named({self.name!r})"
+            warn(
+                f"this scheme bears the name {self.name!r}, but is not that built-in scheme, so tables and "
+                f"plots would mislabel it. {way} gives the built-in one; give yours another name"
+            )
+
+    def _check_keywords(self, keywords: Mapping[str, Any]) -> None:
+        checks.known_fields("a scheme", keywords, FIELDS)
+
+    @staticmethod
+    def named(name: str) -> "Scheme":
+        """One of the paper's four schemes, or with "_floor" or "_bound" added its lower limit."""
+        base, suffix = split_name(name) if isinstance(name, str) else (name, "")
+        if checks.choice("a scheme's name", base, BUILT_IN) in SEARCHES:
+            raise InputError(
+                f"{base} is found by a search in each scenario, so it has no fixed fields; "
+                f"cclib.tune(scenario, {base!r}) gives them, and cclib.describe shows the main ones"
+            )
+        return with_suffix(renamed(Scheme("unnamed", **RECIPES[base]), base), suffix)
+
+    def replace(self, **changes: Any) -> "Scheme":
+        """A copy with some fields changed. Change the `name` too, so that tables tell the two apart."""
+        return dataclasses.replace(self, **changes)
 
     def _refuse_idle_fields(self) -> None:
         """A field that would change nothing is a mistake, and must not pass in silence."""
@@ -140,15 +171,15 @@ class Scheme:
         return self._with_time("bound", BOUND_SUFFIX)
 
     def _with_time(self, delivery: str, suffix: str) -> "Scheme":
-        return dataclasses.replace(
-            self,
-            name=self.name + suffix,
+        limit = self.replace(
+            name="unnamed",
             delivery=delivery,
             streams=1 if self.multicast else self.streams,
             top_level=None,
             beamformer="optimal",
             multicast=False,
         )
+        return renamed(limit, self.name + suffix)
 
     def allocate(self, scenario: Scenario, room: int = 0) -> FloatArray:
         """(S,) cached fractions m(s) in one of the scenario's rooms."""
@@ -171,15 +202,35 @@ class Scheme:
         return ArrayFamily(self.delivery)
 
 
-PAPER_SCHEMES = {
-    scheme.name: scheme
-    for scheme in (
-        Scheme("single_user_unicast", "single_user", "unicast"),
-        Scheme("multi_user_unicast", "multi_user", "unicast"),
-        Scheme("multi_user_coded", "multi_user", "coded"),
-        Scheme("uniform_coded", "uniform", "coded"),
-    )
-}
+FIELDS = tuple(field.name for field in dataclasses.fields(Scheme))
+
+
+def renamed(scheme: Scheme, name: str) -> Scheme:
+    """The scheme under a name that the library vouches for, which may be a built-in one."""
+    scheme = copy.copy(scheme)
+    vars(scheme)["name"] = name
+    return scheme
+
+
+def with_suffix(scheme: Scheme, suffix: str) -> Scheme:
+    """The lower limit that "_floor" or "_bound" stands for, or with no suffix the scheme itself."""
+    return {FLOOR_SUFFIX: scheme.floor, BOUND_SUFFIX: scheme.bound}[suffix]() if suffix else scheme
+
+
+PAPER_SCHEMES = {name: Scheme.named(name) for name in RECIPES}
+
+
+def placement_arguments(rule: PlacementRule) -> int:
+    """How many arguments a placement rule takes."""
+    return checks.rule_arguments("a placement rule", rule, "snr, scenario", "cells")
+
+
+def as_told(scheme: Scheme, scenario: Scenario) -> Scenario:
+    """The scenario that the scheme's own functions are given: it has the scheme's streams."""
+    if scheme.streams or scheme.multicast:
+        scenario = copy.copy(scenario)
+        vars(scenario)["streams"] = streams_of(scheme, scenario)
+    return scenario
 
 
 def streams_of(scheme: Scheme, scenario: Scenario) -> int:
@@ -221,7 +272,8 @@ def delivery_of(scheme: Scheme, scenario: Scenario) -> Delivery:
         case "bound":
             return ByRule(partial(delivery_bound, solver=scenario.solver), scheme.name, 200 + 10 * users)
         case rule if callable(rule):
-            return ByRule(lambda channels, cached: rule(channels, cached, scenario), scheme.name, 5_000)
+            told = as_told(scheme, scenario)
+            return ByRule(lambda channels, cached: rule(channels, cached, told), scheme.name, 5_000)
     family = scheme._family
     if family.users != users or family.antennas > antennas:
         raise InputError(
