@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cclib.checks import FloatArray
-from cclib.radio.occupancy import Occupancy
-from cclib.radio.radio_map import RadioMap
 from cclib.study.scenario import Scenario
-from cclib.study.venues.hall import hall_sides
+from cclib.venues.generated_hall import hall_sides
+from cclib.venues.occupancy import Occupancy
+from cclib.venues.radio_map import RadioMap
 
 # In a hall of 30 by 30 m.
 _SIDE_M, _HOT_SPOTS, _RADIUS_M = 30, np.array([(7, 7), (22, 10), (15, 24)]), 2.5

@@ -12,13 +12,13 @@ from cclib.analysis.planning import allocation_table, describe
 from cclib.analysis.summary import summary_table
 from cclib.checks import BoolArray, FloatArray
 from cclib.plots.looks import PROPOSED, looks
-from cclib.radio.radio_map import RadioMap
 from cclib.running.chunks import Job, Times
 from cclib.running.execution import Tick, run_jobs
 from cclib.running.simulation import as_frame, resolve
 from cclib.running.tuning import search
 from cclib.study.scenario import Scenario, venue_of
 from cclib.study.scheme import PAPER_SCHEMES, Scheme
+from cclib.venues.radio_map import RadioMap
 
 BASELINE = "uniform_coded"
 TUNED = ("tuned_coded", "scheduled_unicast", "tuned_multicast")  # the quickest search first

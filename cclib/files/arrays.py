@@ -10,7 +10,7 @@ from cclib.checks import BoolArray, IntArray
 from cclib.errors import ArrayError, InputError
 from cclib.files import array_cells, array_text, text
 from cclib.files.containers import Rows, passed_over, pick, read_binary
-from cclib.placement.mlpda import MAX_ENTRIES, MLPDA
+from cclib.paper.mlpda import MAX_ENTRIES, MLPDA
 
 MAX_ARRAY_BYTES = 100_000_000
 

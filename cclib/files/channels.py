@@ -16,8 +16,8 @@ from cclib.files import channel_axes, mixing, text
 from cclib.files.containers import Variables, passed_over, read_binary
 from cclib.files.radio_maps import doubts_about
 from cclib.files.variables import as_rows, find_positions
-from cclib.radio.channel_map import ChannelMap
-from cclib.radio.radio_map import SNR_LIMIT_DB, cell_numbers, decibels
+from cclib.venues.channel_map import ChannelMap
+from cclib.venues.radio_map import SNR_LIMIT_DB, cell_numbers, decibels
 
 
 def read_channels(

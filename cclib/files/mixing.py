@@ -13,7 +13,7 @@ from cclib.errors import InputError
 from cclib.files.columns import named
 from cclib.files.tables import Table
 from cclib.files.text import words
-from cclib.radio.radio_map import cell_numbers
+from cclib.venues.radio_map import cell_numbers
 
 PLACES = "floor|storey|building"
 TRANSMITTERS = "tx|transmitter|ap|access ?point|b?ssid|mac|bs|pci|beacon"

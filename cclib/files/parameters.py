@@ -15,10 +15,10 @@ from cclib.files.channels import read_channels
 from cclib.files.parameter_values import file_path, guess, items, nested, number, points
 from cclib.files.radio_maps import read_radio_map
 from cclib.files.tracking_logs import read_occupancy
-from cclib.radio.occupancy import Occupancy
-from cclib.radio.radio_map import RadioMap
 from cclib.running.simulation import NEVER_SWEPT, listed_schemes, sweep_points
 from cclib.study.scenario import FIELDS, OPTIONAL, Scenario
+from cclib.venues.occupancy import Occupancy
+from cclib.venues.radio_map import RadioMap
 
 MAX_PARAMETER_BYTES = 100_000
 VALUES = "_values"

@@ -12,7 +12,7 @@ from cclib.errors import InputError
 from cclib.files import columns, levels, text
 from cclib.files.survey_points import Request
 from cclib.files.survey_shapes import read_samples
-from cclib.radio.radio_map import SNR_LIMIT_DB, RadioMap, cell_numbers, decibels
+from cclib.venues.radio_map import SNR_LIMIT_DB, RadioMap, cell_numbers, decibels
 
 _USUAL_SNR_DB = (-30, 90)
 

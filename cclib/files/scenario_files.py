@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from ruamel.yaml import YAML
 
-from cclib.radio.channel_map import ChannelMap
-from cclib.radio.radio_map import RadioMap
 from cclib.study.scenario import Scenario, as_record
+from cclib.venues.channel_map import ChannelMap
+from cclib.venues.radio_map import RadioMap
 
 
 def as_files(scenario: Scenario, path: Path, extra: Mapping[str, Any]) -> dict[Path, bytes]:

@@ -12,7 +12,7 @@ from cclib.files import columns, levels, mixing
 from cclib.files.columns import Column
 from cclib.files.tables import Table
 from cclib.files.text import words
-from cclib.radio.radio_map import cell_numbers
+from cclib.venues.radio_map import cell_numbers
 
 _GROUPS = f"{mixing.PLACES}|{mixing.TRANSMITTERS}"
 _NO_LEVELS = {"", "unnamed", "index", "id", "point", "sample", "time", "timestamp", "date", "noise", "tx"}

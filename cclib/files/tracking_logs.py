@@ -15,7 +15,7 @@ from cclib.files import columns, mixing, table_text, text, variables
 from cclib.files.columns import Column
 from cclib.files.containers import Variables, passed_over, pick
 from cclib.files.tables import Table
-from cclib.radio.occupancy import Occupancy
+from cclib.venues.occupancy import Occupancy
 
 
 def read_occupancy(

@@ -11,10 +11,10 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from cclib import checks
+from cclib.deliveries import constructions
 from cclib.errors import InputError
-from cclib.placement import constructions
-from cclib.placement.array_text import label_colour
-from cclib.placement.mlpda import MLPDA
+from cclib.paper.mlpda import MLPDA
+from cclib.paper.mlpda_display import label_colour
 from cclib.plots import style
 from cclib.plots.looks import FIELD_LABELS, checked_labels
 

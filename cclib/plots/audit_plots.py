@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from cclib.analysis.claims import FAILS, HOLDS, UNDECIDED
-from cclib.beamforming.transmission import Beams
+from cclib.link.transmission import Beams
 from cclib.plots import style
 from cclib.plots.style import figure_of, legend_above, styled_axes
 

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from cclib.analysis.planning import allocation_table
 from cclib.checks import FloatArray
 from cclib.plots import style
-from cclib.radio.radio_map import RadioMap, cell_indices
 from cclib.running.simulation import resolve
 from cclib.study.scenario import Scenario, checked, venue_of
 from cclib.study.scheme import Scheme
-from cclib.study.venues.hall import hall_sides
+from cclib.venues.generated_hall import hall_sides
+from cclib.venues.radio_map import RadioMap, cell_indices
 
 RATE_COLOURS = colormaps["viridis"]
 # Close to seaborn's "rocket_r", without the second that seaborn takes to import.

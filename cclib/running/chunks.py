@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cclib.checks import BoolArray, FloatArray, IntArray
-from cclib.radio import draws
 from cclib.study.allocator import Allocator
 from cclib.study.scenario import Scenario, chances, venue_of
 from cclib.study.scheme import Scheme, delivery_of
+from cclib.venues import draws
 
 _MOST_CHANNEL_ENTRIES = 2**19
 

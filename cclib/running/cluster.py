@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 
 from cclib.errors import InputError
-from cclib.radio.radio_map import RadioMap
 from cclib.running import parcels
 from cclib.running.chunks import Job, Task, Times
 from cclib.running.fingerprint import code_digest
+from cclib.venues.radio_map import RadioMap
 
 _LEAST_WINDOW, _TASKS_A_THREAD = 64, 4
 _POLL_S, _RECOUNT_S = 0.1, 2

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from cclib.placement.mlpda import MLPDA
+from cclib.paper.mlpda import MLPDA
 from cclib.running.chunks import Job
 
 _PACKAGE = Path(__file__).resolve().parents[1]

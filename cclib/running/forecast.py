@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from cclib.beamforming.transmission import beamform
+from cclib.link.transmission import beamform
 from cclib.running.chunks import Job
 from cclib.running.execution import aside
 from cclib.running.progress import progress_bar

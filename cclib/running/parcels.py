@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cclib.errors import InputError, warn
-from cclib.radio.radio_map import RadioMap
 from cclib.running.chunks import Job
+from cclib.venues.radio_map import RadioMap
 
 Bytes = NDArray[np.uint8]
 _PACKING = threading.Lock()  # cloudpickle has one list of modules for all threads

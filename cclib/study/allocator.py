@@ -7,11 +7,11 @@ import numpy as np
 from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError
-from cclib.placement.allocation import allocate_memory, fill_above_floor
-from cclib.radio.occupancy import Occupancy
+from cclib.paper.allocation import allocate_memory, fill_above_floor
 from cclib.study.scenario import Scenario, chances
 from cclib.study.scheme import PlacementRule, Scheme, as_told, least_fraction, placement_arguments, streams_of
-from cclib.study.venues import Room
+from cclib.venues.occupancy import Occupancy
+from cclib.venues.rooms import Room
 
 _RAREST = 1e-12  # a cell that is visited less than this, against an even crowd, counts as visited this much
 

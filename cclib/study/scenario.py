@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cclib import checks
-from cclib.beamforming.transmission import SOLVERS
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.errors import InputError, warn
-from cclib.radio import draws
-from cclib.radio.channel_map import ChannelMap
-from cclib.radio.occupancy import Occupancy
-from cclib.radio.radio_map import RadioMap
-from cclib.study.venues import Room, Venue
-from cclib.study.venues.hall import Hall
-from cclib.study.venues.levels import Levels
-from cclib.study.venues.vectors import Vectors
+from cclib.link.transmission import SOLVERS
+from cclib.venues import draws
+from cclib.venues.channel_map import ChannelMap
+from cclib.venues.from_levels import Levels
+from cclib.venues.from_vectors import Vectors
+from cclib.venues.generated_hall import Hall
+from cclib.venues.occupancy import Occupancy
+from cclib.venues.radio_map import RadioMap
+from cclib.venues.rooms import Room, Venue
 
 _COUNTS = {
     "users": (1, checks.MAX_USERS),

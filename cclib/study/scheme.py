@@ -11,24 +11,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cclib import checks
-from cclib.beamforming.directions import Beamformer
-from cclib.beamforming.sender import Sender
 from cclib.checks import ComplexArray, FloatArray
-from cclib.delivery.lapda import ArrayFamily
-from cclib.delivery.one_drop import delivery_bound
-from cclib.delivery.partitions import PartitionCaches
-from cclib.delivery.shared_caches import SharedCaches
+from cclib.deliveries.by_arrays import ByFamily, ByProfiles
+from cclib.deliveries.constructions import profile_count
+from cclib.deliveries.interface import Delivery
+from cclib.deliveries.one_drop import delivery_bound
+from cclib.deliveries.partitions import PartitionCaches
+from cclib.deliveries.profiles import SharedCaches
+from cclib.deliveries.rules import ByRule, WithoutInterference
+from cclib.deliveries.scheduled import Scheduled
 from cclib.errors import InputError, warn
-from cclib.placement.allocation import POLICIES
-from cclib.placement.constructions import profile_count
-from cclib.placement.mlpda import MLPDA
-from cclib.radio.occupancy import Occupancy
+from cclib.link.directions import Beamformer
+from cclib.link.timing import Sender
+from cclib.paper.allocation import POLICIES
+from cclib.paper.lapda import ArrayFamily
+from cclib.paper.mlpda import MLPDA
 from cclib.study.built_in import BOUND_SUFFIX, BUILT_IN, FLOOR_SUFFIX, RECIPES, SEARCHES, split_name
-from cclib.study.deliveries import Delivery
-from cclib.study.deliveries.arrays import ByFamily, ByProfiles
-from cclib.study.deliveries.formulas import ByRule, WithoutInterference
-from cclib.study.deliveries.scheduled import Scheduled
 from cclib.study.scenario import Scenario, chances, checked_occupancy, room_of
+from cclib.venues.occupancy import Occupancy
 
 PlacementRule = Callable[..., ArrayLike]
 DeliveryRule = Callable[[ComplexArray, FloatArray, Scenario], float]

@@ -15,8 +15,8 @@ from support import CCLIB, drops_of
 
 import cclib
 from cclib import Scenario
-from cclib.beamforming.sender import Sender
-from cclib.delivery.shared_caches import SharedCaches
+from cclib.deliveries.profiles import SharedCaches
+from cclib.link.timing import Sender
 from cclib.study.scheme import PAPER_SCHEMES, delivery_of
 
 DEFAULT = Scenario()

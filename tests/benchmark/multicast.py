@@ -7,7 +7,7 @@ from benchmark.measure import median_seconds, table, timed
 from support import drops_of
 
 import cclib
-from cclib.beamforming.multicast import multicast_times
+from cclib.link.multicast import multicast_times
 from cclib.study.scheme import PAPER_SCHEMES
 
 

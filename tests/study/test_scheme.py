@@ -120,7 +120,7 @@ def test_a_search_keeps_no_map_or_crowd_alive():
 def test_the_allocation_waits_while_another_thread_uses_cvxpy(monkeypatch):
     import cvxpy as cp
 
-    from cclib.placement import solving
+    from cclib.paper import solving
 
     held, solve = [], cp.Problem.solve
     monkeypatch.setattr(

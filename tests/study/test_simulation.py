@@ -7,7 +7,7 @@ from support import PAPER, p95
 
 import cclib
 from cclib import Scenario, Scheme
-from cclib.beamforming import socp
+from cclib.paper import beamforming as socp
 
 SMALL = Scenario(users=7, antennas=3, drops=12, rooms=5)
 

@@ -1,0 +1,170 @@
+"""Four families of MLPDAs. At coded caching gain t = Km, three have DoF t + L, and partition arrays t."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from itertools import chain, combinations
+
+import numpy as np
+
+from cclib import checks
+from cclib.checks import IntArray
+from cclib.errors import InputError
+from cclib.paper.mlpda import MAX_ENTRIES, MLPDA
+
+
+def profile_count(users: int, streams: int) -> int:
+    """P, the cache profiles that hold all users, with at most `streams` in each."""
+    return -(-users // streams)
+
+
+def checked_streams(streams: int | None, antennas: int) -> int:
+    """The users in a profile: L, unless `streams` sets fewer."""
+    return antennas if streams is None else checks.count("streams", streams, high=antennas)
+
+
+def shared_cache_subfiles(users: int, streams: int, level: int) -> int:
+    """F of `shared_cache_array`."""
+    return math.comb(profile_count(users, streams), level)
+
+
+def multi_server_subfiles(users: int, antennas: int, gain: int) -> int:
+    """F of `multi_server_array`."""
+    return math.comb(users, gain) * math.comb(users - gain - 1, antennas - 1)
+
+
+def cyclic_subfiles(users: int, antennas: int, gain: int) -> int:
+    """F of `cyclic_array`."""
+    return users * (gain + antennas)
+
+
+def partition_classes(profiles: int, parts: int) -> int:
+    """n of `partition_array`. With one class there would be one row, so there are at least two."""
+    return max(2, -(-profiles // parts))
+
+
+def shared_cache_array(users: int, antennas: int, level: int, *, streams: int | None = None) -> MLPDA:
+    """The array behind the simulations: user k has profile k mod P, with P = ceil(K / streams).
+
+    Each set of `level` profiles caches one subfile, and each set of `level` + 1 is one transmission.
+    `streams` is L unless set lower. The cache fraction is level / P.
+    """
+    users, antennas = _checked_network(users, antennas)
+    streams = checked_streams(streams, antennas)
+    profiles = profile_count(users, streams)
+    level = checks.count("level", level, 0, profiles)
+    _refuse_if_large("shared-cache", shared_cache_subfiles(users, streams, level), users)
+    holders = np.array(list(combinations(range(profiles), level)), np.int64)
+    by_profile = np.ones((len(holders), profiles), np.int64)
+    np.put_along_axis(by_profile, holders, 0, axis=1)
+    members = np.fromiter(chain.from_iterable(combinations(range(profiles), level + 1)), np.int64)
+    # Taking one member out of the sets that have it keeps them in order, as are the rows that it lacks.
+    by_profile.T[by_profile.T > 0] = np.argsort(members, kind="stable") // (level + 1) + 1
+    return MLPDA(by_profile[:, np.arange(users) % profiles], antennas)
+
+
+def partition_array(users: int, antennas: int, parts: int, *, streams: int | None = None) -> MLPDA:
+    """The array of Yan, Cheng, Tang and Chen (2017) over shared caches, with cache fraction 1 / parts.
+
+    With q = `parts`, the P profiles of `shared_cache_array` are dealt into n = ceil(P / q) classes, so that
+    profile p is (u, v) = divmod(p, q). A row is a vector x of n numbers mod q that sums to 0, and profile
+    (u, v) caches it if x_u = v. A transmission is a vector y that does not sum to 0. It sends each profile
+    (u, y_u) the row that differs from y in place u alone. So q^(n - 1) subfiles serve n profiles at once.
+    """
+    users, antennas = _checked_network(users, antennas)
+    streams = checked_streams(streams, antennas)
+    profiles, q = profile_count(users, streams), checks.count("parts", parts, 2)
+    n = partition_classes(profiles, q)
+    _refuse_if_large("partition", q ** (n - 1), users)
+    weights = q ** np.arange(n)
+    x = np.arange(q ** (n - 1))[:, None] // weights % q
+    x[:, -1] = -x.sum(axis=1) % q
+    u, v = np.divmod(np.arange(users) % profiles, q)
+    y = (x @ weights)[:, None] + (v - x[:, u]) * weights[u]
+    entries, sent = np.zeros_like(y), x[:, u] != v
+    entries[sent] = np.unique(y[sent], return_inverse=True)[1] + 1
+    return MLPDA(entries, antennas)
+
+
+def multi_server_array(users: int, antennas: int, gain: int) -> MLPDA:
+    """The multi-server scheme, which at L = 1 is Maddah-Ali and Niesen's. It needs gain + L <= K.
+
+    Each set of `gain` users caches C(K - gain - 1, L - 1) subfiles, and each set of gain + L users shares
+    C(gain + L - 1, gain) transmissions.
+    """
+    users, antennas, gain = _checked_gain(users, antennas, gain)
+    _refuse_if_large("multi-server", multi_server_subfiles(users, antennas, gain), users)
+
+    def transmissions() -> Iterator[Iterable[tuple[int, tuple[int, ...]]]]:
+        for group in combinations(range(users), gain + antennas):
+            choices = [combinations(group[:i] + group[i + 1 :], gain) for i in range(len(group))]
+            for subsets in zip(*choices, strict=True):
+                yield zip(group, subsets, strict=True)
+
+    holders = list(combinations(range(users), gain))
+    return MLPDA(_fill(users, holders, math.comb(users - gain - 1, antennas - 1), transmissions()), antennas)
+
+
+def cyclic_array(users: int, antennas: int, gain: int) -> MLPDA:
+    """Cyclic caching, with only K (gain + L) subfiles. It needs gain <= L and gain + L <= K.
+
+    Each run of `gain` neighbouring users, counted round a circle, caches gain + L subfiles.
+    """
+    users, antennas, gain = _checked_gain(users, antennas, gain)
+    if gain > antennas:
+        raise InputError(f"a cyclic array needs gain <= antennas, got gain {gain} and {antennas} antennas")
+    _refuse_if_large("cyclic", cyclic_subfiles(users, antennas, gain), users)
+    if gain == 0:
+        runs = [[((r + a) % users, ()) for a in range(antennas)] for r in range(users)]
+        return MLPDA(_fill(users, [()], users * antennas, runs * users), antennas)
+    holders = [tuple((first + i) % users for i in range(gain)) for first in range(users)]
+    others = users - gain
+    transmissions = (
+        [((r + i) % users, holders[(r + i + 1 + (gain + j - i - 1) % others) % users]) for i in range(gain)]
+        + [((r + gain + (j + a) % others) % users, holders[r]) for a in range(antennas)]
+        for r in range(users)
+        for j in range(others)
+    )
+    return MLPDA(_fill(users, holders, gain + antennas, transmissions), antennas)
+
+
+def _fill(
+    columns: int,
+    holders: Sequence[tuple[int, ...]],
+    copies: int,
+    transmissions: Iterable[Iterable[tuple[int, tuple[int, ...]]]],
+) -> IntArray:
+    """Entries with `copies` rows for each set of holders. A transmission is (receiver, holders) pairs."""
+    position = {subset: i for i, subset in enumerate(holders)}
+    entries = np.zeros((len(holders), copies, columns), np.int64)
+    used = np.zeros((len(holders), columns), np.int64)
+    for label, transmission in enumerate(transmissions, 1):
+        for column, subset in transmission:
+            row = position[subset]
+            entries[row, used[row, column], column] = label
+            used[row, column] += 1
+    return entries.reshape(-1, columns)
+
+
+def _checked_network(users: int, antennas: int) -> tuple[int, int]:
+    return (
+        checks.count("users", users, high=checks.MAX_USERS),
+        checks.count("antennas", antennas, high=checks.MAX_ANTENNAS),
+    )
+
+
+def _checked_gain(users: int, antennas: int, gain: int) -> tuple[int, int, int]:
+    users, antennas = _checked_network(users, antennas)
+    gain = checks.count("gain", gain, 0)
+    if gain + antennas > users:
+        raise InputError(f"gain + antennas must be at most users, got {gain} + {antennas} > {users}")
+    return users, antennas, gain
+
+
+def _refuse_if_large(name: str, subfiles: int, users: int) -> None:
+    if subfiles * users > MAX_ENTRIES:
+        rows = f"{subfiles:,}" if subfiles < 10**15 else f"{Decimal(subfiles):.2e}"
+        raise InputError(
+            f"this {name} array would have {rows} rows of {users} entries, "
+            f"and the limit is {MAX_ENTRIES:,} entries in all"
+        )

@@ -1,0 +1,125 @@
+"""What can be asked of one drop: its delivery time, its transmissions, and two bounds on its time."""
+
+import warnings
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cclib import checks
+from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
+from cclib.deliveries.constructions import checked_streams
+from cclib.deliveries.profiles import SharedCaches
+from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, SUMMED_IN_ONE_DROP
+from cclib.errors import ResultWarning
+from cclib.link.directions import Beamformer
+from cclib.link.multicast import multicast
+from cclib.link.timing import Sender
+from cclib.paper.memory_sharing import sub_phases
+from cclib.paper.signal_model import interference_free_time
+
+
+class Transmission(NamedTuple):
+    """The U users who have data in one transmission, and the arguments of `beamform` for it."""
+
+    users: IntArray
+    channels: ComplexArray
+    sizes: FloatArray
+    interference: BoolArray
+
+
+def delivery_time(
+    channels: ArrayLike,
+    cached: ArrayLike,
+    *,
+    coded: bool = True,
+    streams: int | None = None,
+    solver: str = "duality",
+    beamformer: Beamformer = "optimal",
+) -> float:
+    """The time to complete every user's file in one drop, T_T in the paper.
+
+    Parameters
+    ----------
+    channels : (K, L)
+        channels[k] is h_k, for unit power and noise.
+    cached : (K,)
+        m_k, the fraction of its file that user k holds.
+    coded
+        False serves one profile at a time, without coded caching.
+    streams
+        Users in a cache profile, at most L, which is the default.
+    solver, beamformer
+        As for `beamform`.
+
+    Returns
+    -------
+    The time in files per bit/s/Hz. Past 200,000 transmissions in a sub-phase (1,000 with CVXPY) it is an
+    estimate with a standard error of 0.5 %, and a `ResultWarning` says so.
+    """
+    channels, cached = checked_drop(channels, cached)
+    caches, sender = _caches(channels, coded, streams), Sender(solver, beamformer)
+    summed = SUMMED_IN_ONE_DROP if solver == "duality" else SUMMED_IN_A_STUDY
+    times, estimated = caches.times(channels[None], cached[None], np.zeros(1, np.int64), sender, summed)
+    if estimated[0]:
+        message = f"over {summed:,} transmissions: the time is estimated, to a standard error of 0.5 %"
+        warnings.warn(message, ResultWarning, stacklevel=2)
+    return float(times[0])
+
+
+def transmissions(
+    channels: ArrayLike, cached: ArrayLike, coded: bool = True, streams: int | None = None
+) -> Iterator[Transmission]:
+    """The transmissions whose times `delivery_time` sums, one at a time. Its arguments are the same.
+
+    Each has `.users`, and the `.channels`, `.sizes` and `.interference` that `beamform` takes. There can be
+    very many: one antenna and 36 users give over 10^9.
+    """
+    matrix, fractions = checked_drop(channels, cached)
+    caches = _caches(matrix, coded, streams)
+    phases = sub_phases(fractions, caches.steps)
+
+    def each() -> Iterator[Transmission]:
+        for phase in np.flatnonzero(phases.loads.any(axis=1)):
+            array = caches.ladder[phases.step + phase]
+            sizes = phases.loads[phase] * array.turns * (1 / array.transmissions)
+            for batch in (batch.with_data(sizes) for batch in caches.batches(array)):
+                for users, interference in map(batch.transmission, np.flatnonzero(np.diff(batch.starts))):
+                    yield Transmission(users, matrix[users], sizes[users], interference)
+
+    return each()
+
+
+def delivery_floor(channels: ArrayLike, cached: ArrayLike) -> float:
+    """The time if all users were served at once without interference. Arguments as for `delivery_time`.
+
+    It is the T at which the sum of (2^((1 - m_k) / T) - 1) / |h_k|^2 is 1. No scheme that sends each user a
+    stream of its own, within the power budget, is faster on this drop and placement.
+    """
+    channels, cached = checked_drop(channels, cached)
+    return interference_free_time(channels, 1 - cached)
+
+
+def delivery_bound(channels: ArrayLike, cached: ArrayLike, *, solver: str = "duality") -> float:
+    """The time that no delivery can beat on this drop and placement. Arguments as for `delivery_time`.
+
+    No user can learn its file faster than if it knew all the others. So the bound is the time of one
+    `multicast` to all K users, with sizes 1 - m_k. It holds for caches that store plain parts of files.
+    """
+    channels, cached = checked_drop(channels, cached)
+    brackets = multicast(channels, 1 - cached, solver).brackets
+    return float(brackets[-1, 0]) if len(brackets) else 0.0
+
+
+def checked_drop(channels: ArrayLike, cached: ArrayLike) -> tuple[ComplexArray, FloatArray]:
+    """The channels and cached fractions of one drop, as arrays."""
+    channels = checks.channel_matrix(channels)
+    cached = checks.vector("cached", cached, len(channels), high=1)
+    checks.require_reachable(channels, 1 - cached)
+    return channels, cached
+
+
+def _caches(channels: ComplexArray, coded: bool, streams: int | None) -> SharedCaches:
+    users, antennas = channels.shape
+    return SharedCaches(users, checked_streams(streams, antennas), None if coded else 0)

@@ -1,0 +1,239 @@
+"""The dual solver, for any interference pattern.
+
+By uplink-downlink duality, the best beam directions are the MMSE receivers of a virtual uplink whose powers
+(the paper's dual variables) also sum to 1. Each round computes the receivers, as the paper's fixed point
+does, and then the powers at which those receivers make all users finish together. No round makes the slowest
+user slower, so there is no oscillation on near-parallel channels.
+
+For any dual powers that sum to 1, the slowest and the fastest user's uplink times bracket the optimum. The
+solver stops on that gap. With given directions, the same rounds find only the powers. Data sizes are in
+nats here (`need`), and a speed is 1 / time.
+"""
+
+import math
+
+import numpy as np
+
+from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
+from cclib.link.kernels.compiled import inner_kernel, kernel
+
+TOLERANCE = 1e-6
+MAX_ROUNDS = 200
+
+
+@kernel
+def _mmse_receiver(
+    channels: ComplexArray, dual: FloatArray, interference: BoolArray, k: int, receiver: ComplexArray
+) -> None:
+    """Set `receiver` to the unit vector along (I + sum of dual_j h_j h_j^H)^-1 h_k, over all j who hear k.
+
+    The Cholesky factor is updated by rotations. Forming the sum would round the noise away at high SNR.
+    """
+    users, antennas = channels.shape
+    factor = np.zeros((antennas, antennas), np.complex128)  # factor[a] is column a of the lower triangle
+    for a in range(antennas):
+        factor[a, a] = 1.0
+    for j in range(users):
+        if j == k or not interference[j, k]:
+            continue
+        for a in range(antennas):
+            receiver[a] = math.sqrt(dual[j]) * channels[j, a]
+        for a in range(antennas):
+            length = math.sqrt(factor[a, a].real ** 2 + receiver[a].real ** 2 + receiver[a].imag ** 2)
+            cosine, sine = factor[a, a].real / length, receiver[a] * (1 / length)
+            factor[a, a] = length
+            for b in range(a + 1, antennas):
+                old = factor[a, b]
+                factor[a, b] = cosine * old + sine.conjugate() * receiver[b]
+                receiver[b] = cosine * receiver[b] - sine * old
+    for a in range(antennas):
+        total = channels[k, a]
+        for b in range(a):
+            total -= factor[b, a] * receiver[b]
+        receiver[a] = total * (1 / factor[a, a].real)
+    power = 0.0
+    for a in range(antennas - 1, -1, -1):
+        total = receiver[a]
+        for b in range(a + 1, antennas):
+            total -= factor[a, b].conjugate() * receiver[b]
+        receiver[a] = total * (1 / factor[a, a].real)
+        power += receiver[a].real ** 2 + receiver[a].imag ** 2
+    for a in range(antennas):
+        receiver[a] *= 1 / math.sqrt(power)
+
+
+@inner_kernel
+def _factorise(gains: FloatArray, targets: FloatArray, lu: FloatArray) -> bool:
+    """LU factors of the linear system that gives each user its target SINR. False if no powers can."""
+    users = targets.size
+    for k in range(users):
+        for j in range(users):
+            lu[k, j] = -gains[k, j]
+        lu[k, k] = gains[k, k] / targets[k]
+    for k in range(users):
+        if not lu[k, k] > 0:
+            return False
+        for i in range(k + 1, users):
+            if lu[i, k] != 0:
+                lu[i, k] /= lu[k, k]
+                for j in range(k + 1, users):
+                    lu[i, j] -= lu[i, k] * lu[k, j]
+    return True
+
+
+@inner_kernel
+def _substitute(lu: FloatArray, x: FloatArray) -> float:
+    """Solve with the factors in place, and return the sum of the solution."""
+    for k in range(x.size):
+        for j in range(k):
+            x[k] -= lu[k, j] * x[j]
+    total = 0.0
+    for k in range(x.size - 1, -1, -1):
+        for j in range(k + 1, x.size):
+            x[k] -= lu[k, j] * x[j]
+        x[k] /= lu[k, k]
+        total += x[k]
+    return total
+
+
+@kernel
+def _balance(gains: FloatArray, need: FloatArray, low: float, high: float, dual: FloatArray) -> None:
+    """Set `dual` to the powers that sum to 1 and give all users one speed, between `low` and `high`."""
+    users = need.size
+    lu = np.empty((users, users))
+    targets, power, growth = np.empty(users), np.empty(users), np.empty(users)
+    accuracy = min(1e-3, high / low - 1)
+    speed = low
+    for _ in range(100):
+        for k in range(users):
+            targets[k] = math.expm1(need[k] * speed)
+            power[k] = 1.0
+        proposal = 0.0
+        if _factorise(gains, targets, lu):
+            total = _substitute(lu, power)
+            for k in range(users):
+                growth[k] = gains[k, k] * power[k] * need[k] * (1 + 1 / targets[k]) / targets[k]
+            slope = _substitute(lu, growth)
+            # A step along the tangent meets the budget exactly, also beside a pole, where no speed that
+            # floating point can hold would.
+            if total < 1 + accuracy:
+                for k in range(users):
+                    dual[k] = power[k] + growth[k] * (1 - total) / slope
+            if abs(total - 1) < accuracy:
+                return
+            if total < 1:
+                low = speed
+            else:
+                high = speed
+            proposal = speed - math.log(total) * total / slope
+        else:
+            high = speed
+        if high - low < 1e-15 * high:
+            return
+        speed = proposal if low < proposal < high else math.sqrt(low * high)
+
+
+@kernel
+def solve_uplink(
+    channels: ComplexArray, need: FloatArray, interference: BoolArray, given: ComplexArray
+) -> tuple[ComplexArray, FloatArray, FloatArray, FloatArray]:
+    """Solve the virtual uplink of one transmission, in which every user has data.
+
+    `given` holds unit directions to keep, of shape (U, L), or has no rows.
+
+    Returns
+    -------
+    receivers : (U, L)
+        Unit beam directions.
+    gains : (U, U)
+        gains[k, j] = |h_j^H receiver_k|^2, or 0 where user j cancels stream k.
+    sinr : (U,)
+        What each user reaches.
+    brackets : (rounds, 2)
+        A lower and an upper bound on the least time, after each round.
+    """
+    users, antennas = channels.shape
+    receivers = given.copy() if given.size else np.empty((users, antennas), np.complex128)
+    gains = np.zeros((users, users))
+    sinr, dual = np.empty(users), np.empty(users)
+    brackets = np.empty((MAX_ROUNDS, 2))
+    for k in range(users):
+        strength = 0.0
+        for a in range(antennas):
+            strength += channels[k, a].real ** 2 + channels[k, a].imag ** 2
+        dual[k] = need[k] / strength
+    rounds = 0
+    while rounds < MAX_ROUNDS:
+        total = 0.0
+        for k in range(users):
+            total += dual[k]
+        for k in range(users):
+            dual[k] /= total
+        least, most = math.inf, 0.0
+        for k in range(users):
+            if not given.size:
+                _mmse_receiver(channels, dual, interference, k, receivers[k])
+            disturbance = 1.0
+            for j in range(users):
+                if j == k or interference[j, k]:
+                    product = 0j
+                    for a in range(antennas):
+                        product += channels[j, a].conjugate() * receivers[k, a]
+                    gains[k, j] = product.real**2 + product.imag**2
+                    if j != k:
+                        disturbance += gains[k, j] * dual[j]
+            sinr[k] = dual[k] * gains[k, k] / disturbance
+            time = need[k] / math.log1p(sinr[k]) if sinr[k] > 0 else math.inf
+            least, most = min(least, time), max(most, time)
+        brackets[rounds, 0], brackets[rounds, 1] = least, most
+        rounds += 1
+        if most <= least * (1 + TOLERANCE) or most == math.inf:
+            break
+        _balance(gains, need, 1 / most, 1 / least, dual)
+    return receivers, gains, sinr, brackets[:rounds]
+
+
+@kernel
+def downlink_powers(gains: FloatArray, sinr: FloatArray) -> FloatArray:
+    """Powers that give the downlink the uplink's SINRs. `gains` is the uplink's, transposed."""
+    lu = np.empty(gains.shape)
+    power = np.empty(sinr.size)
+    solvable = _factorise(gains, sinr, lu)
+    for k in range(sinr.size):
+        power[k] = 1.0 if solvable else math.nan
+    _substitute(lu, power)
+    return power
+
+
+@kernel
+def batch_times(
+    channels: ComplexArray,
+    need: FloatArray,
+    given: ComplexArray,
+    stars: BoolArray,
+    rows: IntArray,
+    users: IntArray,
+    starts: IntArray,
+) -> FloatArray:
+    """The time of each transmission of a `Batch` in which every user has data. NaN did not converge.
+
+    `given` holds a unit direction for each of the batch's streams, or has no rows.
+    """
+    times = np.zeros(starts.size - 1)
+    for n in range(times.size):
+        first, size = starts[n], starts[n + 1] - starts[n]
+        if size == 0:
+            continue
+        served = np.empty((size, channels.shape[1]), np.complex128)
+        wanted = np.empty(size)
+        interference = np.empty((size, size), np.bool_)
+        for k in range(size):
+            user = users[first + k]
+            wanted[k] = need[user]
+            for a in range(channels.shape[1]):
+                served[k, a] = channels[user, a]
+            for i in range(size):
+                interference[k, i] = not stars[rows[first + i], user]
+        least, most = solve_uplink(served, wanted, interference, given[first : first + size])[3][-1]
+        times[n] = most if most <= least * (1 + TOLERANCE) < math.inf else math.nan
+    return times

@@ -1,0 +1,139 @@
+"""Scheduled unicast: who is served together, chosen in each drop from the channels.
+
+A greedy pass puts users of like speed and unlike direction together. Users of nearby groups are then
+swapped while that shortens an estimate of the two groups' times. Data sizes are in nats (`need`).
+"""
+
+import math
+
+import numpy as np
+
+from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.link.kernels.compiled import inner_kernel, kernel
+
+_WINDOW = 10  # the next users in order of speed, from whom a group is filled
+_REACH, _PASSES = 2, 2  # a group swaps with this many of those after it, this many times over
+_LARGEST_SWAPPED = 8  # a pass costs the fifth power of the group size
+
+
+def schedule(channels: ComplexArray, loads: FloatArray, size: int) -> IntArray:
+    """The users who have data, as rows of at most `size`, padded with -1."""
+    users = np.flatnonzero(loads)
+    strengths = (np.abs(channels[users]) ** 2).sum(axis=1)
+    # A user in a group gets roughly an eighth of the power that it would have alone.
+    users = users[np.argsort(-loads[users] / np.log1p(strengths / 8), kind="stable")]
+    groups = _greedy(channels, users, size)
+    if 1 < size <= _LARGEST_SWAPPED:
+        _swap(channels, loads * math.log(2), groups)
+    return groups
+
+
+@kernel
+def _greedy(channels: ComplexArray, order: IntArray, size: int) -> IntArray:
+    """Start each group with the slowest user left, and add whoever is most nearly orthogonal to the group."""
+    antennas = channels.shape[1]
+    groups = np.full((-(-order.size // size), size), -1)
+    waiting = list(order)
+    basis, rest = np.zeros((size, antennas), np.complex128), np.empty(antennas, np.complex128)
+    for place in range(order.size):
+        group, seat = divmod(place, size)
+        chosen, best = 0, -1.0
+        for i in range(min(_WINDOW if seat else 1, len(waiting))):
+            channel, whole, left = channels[waiting[i]], 0.0, 0.0
+            for a in range(antennas):
+                rest[a] = channel[a]
+            for b in range(seat):
+                along = 0j
+                for a in range(antennas):
+                    along += basis[b, a].conjugate() * rest[a]
+                for a in range(antennas):
+                    rest[a] -= along * basis[b, a]
+            for a in range(antennas):
+                whole += channel[a].real ** 2 + channel[a].imag ** 2
+                left += rest[a].real ** 2 + rest[a].imag ** 2
+            if left / whole > best:
+                chosen, best = i, left / whole
+                for a in range(antennas):
+                    basis[seat, a] = rest[a] * (left**-0.5 if best > 1e-18 else 0.0)
+        groups[group, seat] = waiting.pop(chosen)
+    return groups
+
+
+@inner_kernel
+def _estimate(
+    gram: ComplexArray, need: FloatArray, seats: IntArray, work: ComplexArray, cost: FloatArray
+) -> float:
+    """A group's time, if the MMSE receivers of one round of the dual solver kept their gains.
+
+    `gram` holds the channels' inner products. A seat whose need is 0 is empty.
+    """
+    total, most = 0.0, 0.0
+    for i in range(seats.size):
+        cost[i] = need[seats[i]] / gram[seats[i], seats[i]].real if need[seats[i]] > 0 else 0.0
+        total += cost[i]
+    # Cholesky factor of the Gram matrix plus the reciprocal dual powers, and then the factor's inverse.
+    for i in range(seats.size):
+        for j in range(i + 1):
+            entry = gram[seats[i], seats[j]]
+            for k in range(j):
+                entry -= work[i, k] * work[j, k].conjugate()
+            if j < i:
+                work[i, j] = entry * work[j, j].real
+            else:
+                work[i, i] = (max(entry.real, 0.0) + (total / cost[i] if cost[i] else 1.0)) ** -0.5
+    for j in range(seats.size):
+        if not cost[j]:
+            continue
+        diagonal = work[j, j].real ** 2
+        for i in range(j + 1, seats.size):
+            entry = work[i, j] * work[j, j].real
+            for k in range(j + 1, i):
+                entry += work[i, k] * work[j, k]
+            work[j, i] = -entry * work[i, i].real
+            diagonal += work[j, i].real ** 2 + work[j, i].imag ** 2
+        dual = cost[j] / total
+        cost[j] = dual / max(dual / diagonal - 1, 1e-12)  # the power that one unit of SINR takes
+        most = max(most, need[seats[j]] / math.log1p(1 / cost[j]))
+    if not most:
+        return 0.0
+    speed = 1 / most
+    for _ in range(2):  # Newton's method on the logarithm of the power
+        power = slope = 0.0
+        for j in range(seats.size):
+            target = math.exp(need[seats[j]] * speed) - 1
+            power += cost[j] * target
+            slope += cost[j] * (target + 1) * need[seats[j]] * speed
+        speed *= power ** -(power / slope)
+    return 1 / speed
+
+
+@kernel
+def _swap(channels: ComplexArray, need: FloatArray, groups: IntArray) -> None:
+    """Improve `groups` in place."""
+    count, size = groups.shape
+    gram, needs = np.zeros((2 * size, 2 * size), np.complex128), np.zeros(2 * size)
+    work, cost = np.empty((size, size), np.complex128), np.empty(size)
+    users, seats = np.empty(2 * size, np.int64), np.empty(2 * size, np.int64)
+    one, other = seats[:size], seats[size:]
+    for turn in range(_PASSES * count):
+        first = turn % count
+        for second in range(first + 1, min(first + 1 + _REACH, count)):
+            for i in range(2 * size):
+                seats[i], users[i] = i, groups[first if i < size else second, i % size]
+                needs[i] = need[users[i]] if users[i] >= 0 else 0.0
+                for j in range(i + 1):
+                    product = 0j
+                    for a in range(channels.shape[1] if needs[i] and needs[j] else 0):
+                        product += channels[users[i], a].conjugate() * channels[users[j], a]
+                    gram[i, j], gram[j, i] = product, product.conjugate()
+            best = _estimate(gram, needs, one, work, cost) + _estimate(gram, needs, other, work, cost)
+            for i in range(size):
+                for j in range(size):
+                    one[i], other[j] = other[j], one[i]
+                    time = _estimate(gram, needs, one, work, cost) + _estimate(gram, needs, other, work, cost)
+                    if time < best * (1 - 1e-9):
+                        best = time
+                    else:
+                        one[i], other[j] = other[j], one[i]
+            for i in range(size):
+                groups[first, i], groups[second, i] = users[one[i]], users[other[i]]

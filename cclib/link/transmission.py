@@ -1,0 +1,130 @@
+"""Beamformers for one transmission, by either solver."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cclib import checks
+from cclib.checks import BoolArray, ComplexArray, FloatArray
+from cclib.errors import ConvergenceError, InputError
+from cclib.link.batch import Batch
+from cclib.link.directions import Beamformer, checked_beamformer, unit_directions
+from cclib.link.kernels import duality
+from cclib.paper import signal_model
+
+# The largest relative distance between a solver's result and its lower bound.
+ACCURACY = {"duality": 2e-6, "cvxpy": 1e-3}
+SOLVERS = tuple(ACCURACY)
+
+
+@dataclass(frozen=True, eq=False)
+class Beams:
+    """The beamformers of one transmission, and what they achieve.
+
+    Attributes
+    ----------
+    vectors : (U, L)
+        vectors[k] is v_k. Their squared norms sum to 1, and a user without data has none.
+    rates : (U,)
+        log2(1 + SINR) of each user under these vectors, in bit/s/Hz.
+    time
+        The largest size / rate.
+    brackets : (steps, 2)
+        The solver's lower and upper bound on the least time, after each of its steps.
+    """
+
+    vectors: ComplexArray
+    rates: FloatArray
+    time: float
+    brackets: FloatArray
+
+
+def beamform(
+    channels: ArrayLike,
+    sizes: ArrayLike,
+    interference: ArrayLike,
+    *,
+    solver: str = "duality",
+    beamformer: Beamformer = "optimal",
+) -> Beams:
+    """Minimise max_k size_k / log2(1 + SINR_k) under unit sum power and unit noise.
+
+    Parameters
+    ----------
+    channels : (U, L)
+        channels[k] is h_k, and user k receives h_k^H x.
+    sizes : (U,)
+        The data for each user, c_k in the paper.
+    interference : (U, U)
+        True at [k, i] if user k cannot cancel stream i. The diagonal is not read.
+    solver
+        "duality" (compiled, to 1e-6) or "cvxpy" (bisection over an SOCP, to 1e-4).
+    beamformer
+        "optimal", "zero_forcing", "matched", or a function `(channels, sizes, interference)` that returns
+        (U, L) directions for the users who have data. All but the first fix only the directions. Their
+        best powers are then found to 1e-6, whatever the solver.
+
+    Raises
+    ------
+    ConvergenceError
+        If the beamformers fall short of the solver's own lower bound.
+    """
+    channels = checks.channel_matrix(channels)
+    sizes = checks.vector("sizes", sizes, len(channels))
+    pattern = _checked_pattern(interference, len(channels))
+    checks.choice("solver", solver, SOLVERS)
+    checked_beamformer(beamformer)
+    checks.require_reachable(channels, sizes)
+
+    vectors = np.zeros_like(channels)
+    active = np.flatnonzero(sizes)
+    if not active.size:
+        return Beams(vectors, np.zeros(len(sizes)), 0.0, np.zeros((0, 2)))
+    problem = channels[active], sizes[active], np.ascontiguousarray(pattern[np.ix_(active, active)])
+    if solver == "cvxpy" and beamformer == "optimal":
+        from cclib.paper import beamforming as socp
+
+        vectors[active], brackets = socp.solve(*problem)
+    else:
+        solver, streams = "duality", Batch.single(pattern).with_data(sizes)
+        given = unit_directions(beamformer, channels, sizes, streams, "the beamformer")
+        vectors[active], brackets = _by_duality(*problem, given)
+
+    rates = signal_model.rates(channels, vectors, pattern)
+    time = float((sizes[active] / rates[active]).max())
+    require_converged(time, brackets, ACCURACY[solver], solver, "beamformers take")
+    return Beams(vectors, rates, time, brackets)
+
+
+def require_converged(time: float, brackets: FloatArray, accuracy: float, solver: str, result: str) -> None:
+    """Refuse a time that is not within `accuracy` of the solver's last lower bound, or is NaN.
+
+    `result` words what the solver returned, as in "beamformers take".
+    """
+    bound = brackets[-1, 0]
+    if not time <= bound * (1 + accuracy) < math.inf:
+        raise ConvergenceError(
+            f"the {solver} solver did not converge: after {len(brackets)} steps its {result} "
+            f"{time:.7g}, and its lower bound is {bound:.7g}"
+        )
+
+
+def _by_duality(
+    channels: ComplexArray, sizes: FloatArray, interference: BoolArray, given: ComplexArray
+) -> tuple[ComplexArray, FloatArray]:
+    receivers, gains, sinr, brackets = duality.solve_uplink(
+        channels, sizes * math.log(2), interference, given
+    )
+    power = duality.downlink_powers(np.ascontiguousarray(gains.T), sinr)
+    return receivers * np.sqrt(power / power.sum())[:, None], brackets.copy()
+
+
+def _checked_pattern(interference: ArrayLike, users: int) -> BoolArray:
+    pattern = checks.finite_array("interference", interference)
+    if pattern.shape != (users, users):
+        raise InputError(f"interference must have shape ({users}, {users}), got {pattern.shape}")
+    if ((pattern != 0) & (pattern != 1)).any():
+        raise InputError("interference must hold only True and False, or 1 and 0")
+    return (pattern == 1) & ~np.eye(users, dtype=bool)

@@ -1,0 +1,121 @@
+"""A venue given by measured or ray-traced channel vectors."""
+
+import hashlib
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cclib import checks
+from cclib.checks import FloatArray, IntArray
+from cclib.errors import InputError
+from cclib.venues.radio_map import RadioMap, cell_numbers, decibels
+
+
+class Powers(NamedTuple):
+    """What some of a map's antennas receive, linear."""
+
+    strengths: FloatArray  # (N, snapshots) |h|^2
+    snr: FloatArray  # (S,) the mean over a cell's samples and over the antennas
+    strongest: FloatArray  # (S,) the mean over a cell's samples, on its strongest antenna
+
+
+class ChannelMap(RadioMap):
+    """Channel vectors at N positions, which fall into S cells. It goes wherever a `RadioMap` does.
+
+    Parameters
+    ----------
+    positions : (N, 2) or (N, 3)
+        In metres. A third column, the height, is not used.
+    channels : (N, L) or (N, L, snapshots)
+        h at unit noise and full power, where a user receives h^H x. Snapshots are subcarriers or instants.
+    cell_size
+        The side of a cell in metres.
+
+    Attributes
+    ----------
+    positions : (S, 2), snr_db : (S,)
+        Each cell's mean position, and its mean SNR per antenna.
+    sample_positions : (N, 2), channels : (N, L, snapshots), cell_of : (N,)
+        The samples in the order given, and the cell of each.
+    """
+
+    sample_positions: FloatArray
+    channels: NDArray[np.complexfloating[Any, Any]]
+    cell_of: IntArray
+    _powers: dict[int, Powers]
+
+    def __init__(
+        self, positions: ArrayLike, channels: ArrayLike, cell_size: float = 1.0, notes: tuple[str, ...] = ()
+    ) -> None:
+        points, vectors = checks.finite_array("positions", positions), _as_vectors(channels)
+        if points.shape not in [(len(vectors), 2), (len(vectors), 3)]:
+            raise InputError(
+                f"positions must have shape ({len(vectors)}, 2) or ({len(vectors)}, 3), a row for each row "
+                f"of channels, got {points.shape}"
+            )
+        points = checks.read_only(np.ascontiguousarray(points[:, :2]))
+        cell_of = checks.read_only(cell_numbers(points, checks.positive("cell_size", cell_size)))
+        vars(self).update(sample_positions=points, channels=vectors, cell_of=cell_of, _powers={})
+        centres = np.column_stack([self._cell_means(axis) for axis in points.T]).round(9)
+        super().__init__(centres, decibels(self.powers(self.antennas).snr), cell_size, tuple(notes))
+
+    @property
+    def antennas(self) -> int:
+        """The most antennas that a scenario can take. One with fewer takes the first."""
+        return self.channels.shape[1]
+
+    @cached_property
+    def by_cell(self) -> IntArray:
+        """(N,) the samples of cell 0, then those of cell 1, and so on."""
+        return np.argsort(self.cell_of, kind="stable")
+
+    def _cell_means(self, values: FloatArray) -> FloatArray:
+        return np.bincount(self.cell_of, values) / np.bincount(self.cell_of)
+
+    def powers(self, antennas: int) -> Powers:
+        """The powers on the first `antennas` antennas."""
+        if antennas not in self._powers:
+            strengths, strongest = np.zeros(self.channels[:, 0].shape), np.zeros(self.cell_of.max() + 1)
+            for antenna in range(antennas):  # one at a time, so that a large map is never copied
+                power = np.abs(self.channels[:, antenna].astype(complex)) ** 2
+                strengths += power
+                strongest = np.maximum(strongest, self._cell_means(power.mean(axis=1)))
+            for position, snapshot in np.argwhere(~(np.isfinite(strengths) & (strengths > 0)))[:1]:
+                fault = "zero" if strengths[position, snapshot] == 0 else "NaN or infinite"
+                raise InputError(
+                    f"the channel at position {position}, snapshot {snapshot} is {fault} on the {antennas} "
+                    "antennas in use; leave that position out"
+                )
+            self._powers[antennas] = Powers(
+                strengths, self._cell_means(strengths.mean(axis=1)) / antennas, strongest
+            )
+        return self._powers[antennas]
+
+    @cached_property
+    def sha256(self) -> str:
+        """A digest of the content, which identifies the map in stored results."""
+        digest = hashlib.sha256(repr(self.channels.shape).encode() + self.sample_positions.tobytes())
+        digest.update(self.channels.data)
+        return digest.hexdigest()
+
+    def __repr__(self) -> str:
+        positions, antennas, snapshots = self.channels.shape
+        sizes = f"positions: {positions:,}, antennas: {antennas}, snapshots: {snapshots:,}"
+        return f"{super().__repr__()[:-1]}; {sizes})"
+
+
+def _as_vectors(channels: ArrayLike) -> NDArray[Any]:
+    """(N, L, snapshots), locked. Single precision is kept, and an array already locked is not copied."""
+    if isinstance(channels, np.ndarray) and channels.dtype in (np.complex64, np.complex128):
+        vectors = np.array(channels, order="C", copy=True if channels.flags.writeable else None)
+    else:
+        vectors = checks.finite_array("channels", channels, complex)
+    if vectors.ndim not in (2, 3) or vectors.size == 0:
+        raise InputError(
+            "channels must have shape (positions, antennas) or (positions, antennas, snapshots), "
+            f"got {vectors.shape}"
+        )
+    checks.count("the number of antennas", vectors.shape[1], high=checks.MAX_ANTENNAS)
+    return checks.read_only(vectors.reshape(*vectors.shape[:2], -1))

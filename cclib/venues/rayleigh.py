@@ -1,0 +1,37 @@
+"""The paper's channels: independent Rayleigh fading on each cell's mean SNR."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.paper.rate import expected_rate
+from cclib.venues import draws
+
+
+def usable_share(strongest_snr: FloatArray, csi_error: float) -> FloatArray:
+    """What estimation error leaves of a channel's power, once the noise is scaled back to 1.
+
+    The known part has 1 - csi_error of the power. The rest carries every stream to the user as noise, at
+    most csi_error times the SNR of its strongest antenna. Without error the share is 1.
+    """
+    return (1 - csi_error) / (1 + csi_error * strongest_snr)
+
+
+@dataclass(frozen=True, eq=False)
+class RayleighRoom:
+    """A room whose cells have the (S,) linear SNRs `snr`."""
+
+    snr: FloatArray
+    antennas: int
+    csi_error: float
+
+    def rates(self, gain: float | FloatArray) -> FloatArray:
+        return expected_rate(self.snr * usable_share(self.snr, self.csi_error) * gain, self.antennas)
+
+    def users(
+        self, keys: draws.Keys, count: int, probabilities: FloatArray | None
+    ) -> tuple[IntArray, ComplexArray]:
+        cells = draws.locations(keys, count, self.snr.size, probabilities)
+        power = self.snr[cells] * usable_share(self.snr[cells], self.csi_error)
+        return cells, np.sqrt(power)[:, :, None] * draws.fading(keys, count, self.antennas)

@@ -1,0 +1,47 @@
+"""What a study asks of a venue. `scenario.venue_of` picks the kind."""
+
+from typing import Any, Protocol
+
+from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.venues.draws import Keys
+from cclib.venues.radio_map import RadioMap
+
+
+class Room(Protocol):
+    """One draw of a venue's shadowing."""
+
+    @property
+    def snr(self) -> FloatArray:
+        """(S,) mean SNR per antenna, linear."""
+
+    def rates(self, gain: float | FloatArray) -> FloatArray:
+        """(S,) expected rates, with the power of every channel multiplied by `gain`."""
+
+    def users(
+        self, keys: Keys, count: int, probabilities: FloatArray | None
+    ) -> tuple[IntArray, ComplexArray]:
+        """The cells (D, K) and channels (D, K, L) of K = `count` users. None makes all cells alike."""
+
+
+class Venue(Protocol):
+    """A scenario's cells and channels. Making one checks that it can honour the scenario."""
+
+    unused_fields: tuple[str, ...]  # the scenario's fields that have no meaning here
+    rooms_differ: bool
+
+    def cells(self, root: Keys, room: int) -> RadioMap:
+        """The positions and SNRs in one room."""
+
+    def room(self, root: Keys, room: int) -> Room:
+        """One room, for the study whose random numbers descend from `root`."""
+
+    def limits(self) -> dict[str, int]:
+        """The most antennas and users that it can take, where it has a limit."""
+        return {}
+
+    def check_crowd(self, probabilities: FloatArray) -> None:
+        """Warn if users cannot stand where these (S,) probabilities put them. In most venues they can."""
+        return None
+
+    def record(self) -> dict[str, Any] | None:
+        """What stands for `radio_map` in stored results."""

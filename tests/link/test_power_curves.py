@@ -1,0 +1,107 @@
+import itertools
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+from support import rayleigh
+
+import cclib
+from cclib.link.kernels.power_curves import mean_transmission_times
+
+
+def means(channels, loads, profiles, group, seeds=-1):
+    drops = len(loads)
+    return mean_transmission_times(channels, loads, profiles, np.full(drops, group), np.full(drops, seeds))
+
+
+def one_by_one(channels, loads, profiles, group):
+    profile, times = np.arange(len(loads)) % profiles, []
+    for members in itertools.combinations(range(profiles), group):
+        served = np.isin(profile, members)
+        pattern = profile[served, None] == profile[served]
+        times.append(cclib.beamform(channels[served], loads[served], pattern).brackets[-1:].sum() / 2)
+    return np.mean(times)
+
+
+def drops(count, users, antennas, snr_db, seed=0):
+    rng = np.random.default_rng(seed)
+    channels = rayleigh(rng, count * users, antennas, snr_db).reshape(count, users, antennas)
+    return channels, rng.uniform(0.1, 1, (count, users))
+
+
+@pytest.mark.parametrize("snr_db", [(-120, -100), (-40, -20), (-10, 10), (0, 30), (30, 60), (-40, 60)])
+@pytest.mark.parametrize("antennas, profiles, group", [(6, 1, 1), (6, 3, 2), (2, 4, 3), (1, 3, 2), (4, 2, 2)])
+def test_the_curves_match_the_general_solver(snr_db, antennas, profiles, group):
+    channels, loads = drops(20, antennas * profiles, antennas, snr_db)
+    expected = [one_by_one(*drop, profiles, group) for drop in zip(channels, loads, strict=True)]
+    assert means(channels, loads, profiles, group) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("group", [1, 2])
+def test_nearly_parallel_channels_at_high_snr_stay_on_the_curves(group):
+    """The Gram matrices have condition numbers near 1e7, which an unstable inversion does not survive."""
+    fading, loads = drops(100, 18, 6, (0, 0))
+    channels = 1000 * (fading[:, :1] + 1e-3 * fading)
+    expected = [one_by_one(*drop, 3, group) for drop in zip(channels, loads, strict=True)]
+    assert means(channels, loads, 3, group) == pytest.approx(expected, rel=1e-6)
+
+
+def parallel_drops(profiles, snr_db):
+    """Drops with one antenna for two users in each profile, and their times in closed form.
+
+    Each user's signal is a share s of all that it hears, so a profile needs sum(s / gain) / (1 - sum(s)).
+    """
+
+    def excess(speed, gains, loads):
+        shares = (1 - 2 ** (-loads * speed)).reshape(2, profiles)
+        left = (1 - shares.sum(axis=0)).clip(1e-30)
+        return np.log(((shares / gains.reshape(2, profiles)).sum(axis=0) / left).sum())
+
+    channels, loads = drops(300, 2 * profiles, 1, snr_db)
+    gains = np.abs(channels[:, :, 0]) ** 2
+    times = [1 / brentq(excess, 1e-12, 100, drop, xtol=1e-18) for drop in zip(gains, loads, strict=True)]
+    return channels, loads, np.array(times)
+
+
+@pytest.mark.parametrize("profiles", [1, 2, 4])
+def test_weak_parallel_channels_give_the_closed_form(profiles):
+    channels, loads, expected = parallel_drops(profiles, (-20, -3))
+    assert means(channels, loads, profiles, profiles) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("snr_db", [(-10, 10), (0, 20), (-10, 40)])
+@pytest.mark.parametrize("profiles", [1, 2, 4])
+def test_strong_parallel_channels_give_it_too_by_the_curves_or_else_the_general_solver(profiles, snr_db):
+    channels, loads, expected = parallel_drops(profiles, snr_db)
+    found = means(channels, loads, profiles, profiles)
+    left = np.flatnonzero(np.isnan(found))  # they start beyond the pole
+    found[left] = [one_by_one(channels[d], loads[d], profiles, profiles) for d in left]
+    assert found == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("group", [1, 2, 3])
+def test_users_and_profiles_without_data_take_no_part(group):
+    channels, loads = drops(20, 14, 4, (0, 30))
+    loads[:, 0::4] = loads[:, 1::4] = loads[:, 6] = 0
+    expected = [one_by_one(*drop, 4, group) for drop in zip(channels, loads, strict=True)]
+    assert means(channels, loads, 4, group) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("seeds", [-1, 7])
+def test_a_drop_does_not_depend_on_the_others_in_its_batch(seeds):
+    channels, loads = drops(10, 15, 3, (0, 30))
+    channels[4] = 1e200
+    together = means(channels, loads, 5, 3, seeds)
+    assert np.flatnonzero(np.isnan(together)).tolist() == [4]
+    np.testing.assert_array_equal(
+        together, means(channels[::-1].copy(), loads[::-1].copy(), 5, 3, seeds)[::-1]
+    )
+
+
+@pytest.mark.parametrize("profiles, group", [(12, 3), (11, 2)])
+def test_a_sample_is_unbiased_and_keeps_its_standard_error(profiles, group):
+    channels, loads = (part.repeat(400, axis=0) for part in drops(1, 2 * profiles, 2, (0, 30)))
+    exact = one_by_one(channels[0], loads[0], profiles, group)
+    errors = means(channels, loads, profiles, group, np.arange(400)) / exact - 1
+    assert abs(errors.mean()) < 0.001
+    assert 0.004 < errors.std() < 0.006
