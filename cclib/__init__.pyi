@@ -25,11 +25,7 @@ from .explorer.panel import explore as explore
 from .files.arrays import read_array as read_array
 from .files.channels import ray_traced_hall as ray_traced_hall
 from .files.channels import read_channels as read_channels
-from .files.parameters import read_scenario as read_scenario
 from .files.radio_maps import read_radio_map as read_radio_map
-from .files.results import load_results as load_results
-from .files.results import save_results as save_results
-from .files.summary_tables import save_table as save_table
 from .files.tracking_logs import read_occupancy as read_occupancy
 from .link.multicast import multicast as multicast
 from .link.transmission import beamform as beamform
@@ -53,6 +49,10 @@ from .plots.times import plot_sweep as plot_sweep
 from .running.simulation import simulate as simulate
 from .running.simulation import sweep as sweep
 from .running.tuning import tune as tune
+from .storage.parameters import read_scenario as read_scenario
+from .storage.results import load_results as load_results
+from .storage.results import save_results as save_results
+from .storage.summary_tables import save_table as save_table
 from .study.scenario import Scenario as Scenario
 from .study.scheme import Scheme as Scheme
 from .venues.channel_map import ChannelMap as ChannelMap

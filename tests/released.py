@@ -9,7 +9,7 @@ from support import ROOT
 
 import cclib
 from cclib import Scenario, Scheme
-from cclib.files.parameters import NOTEBOOK_KEYS, STUDY_KEYS
+from cclib.storage.parameters import NOTEBOOK_KEYS, STUDY_KEYS
 from cclib.workbench import cli
 
 SCENARIOS = {

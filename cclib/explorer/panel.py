@@ -18,10 +18,10 @@ from cclib.errors import InputError
 from cclib.explorer import controls, picture, wording
 from cclib.explorer.engine import Engine
 from cclib.explorer.view import View
-from cclib.files.parameters import read_scenario
-from cclib.files.scenario_files import as_files
 from cclib.plots import style
 from cclib.running.simulation import resolve
+from cclib.storage.parameters import read_scenario
+from cclib.storage.scenario_files import as_files
 from cclib.study.scenario import Scenario, checked
 from cclib.study.scheme import PAPER_SCHEMES
 

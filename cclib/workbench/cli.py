@@ -38,11 +38,11 @@ def _simulate(arguments: argparse.Namespace) -> int:
     from cclib.analysis.planning import describe
     from cclib.analysis.printing import note_estimates, show
     from cclib.analysis.summary import checked_percentiles, summarize
-    from cclib.files.parameters import STUDY_KEYS, read_parameters
-    from cclib.files.results import write_results, write_table
     from cclib.running.cluster import connect
     from cclib.running.simulation import sweep
     from cclib.running.tuning import TUNED_NAMES
+    from cclib.storage.parameters import STUDY_KEYS, read_parameters
+    from cclib.storage.results import write_results, write_table
     from cclib.workbench import workspace
 
     parameters = read_parameters(arguments.params, STUDY_KEYS)

@@ -14,10 +14,10 @@ from cclib import checks
 from cclib.analysis.printing import note_estimates
 from cclib.errors import InputError
 from cclib.files import text
-from cclib.files.parameter_values import file_path
-from cclib.files.parameters import NOTEBOOK_KEYS, STUDY_KEYS, VALUES, interpret, read_parameters
-from cclib.files.results import write_results, write_table
 from cclib.running.cluster import connect
+from cclib.storage.parameter_values import file_path
+from cclib.storage.parameters import NOTEBOOK_KEYS, STUDY_KEYS, VALUES, interpret, read_parameters
+from cclib.storage.results import write_results, write_table
 from cclib.study.scenario import FIELDS, Scenario
 from cclib.workbench import cells, notes
 from cclib.workbench.staging import staged

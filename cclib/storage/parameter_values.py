@@ -8,7 +8,8 @@ from typing import Any
 
 from cclib import checks
 from cclib.errors import InputError
-from cclib.files import text, yaml_text
+from cclib.files import text
+from cclib.storage import yaml_text
 
 _SHARES = ("cache_fraction", "prelog", "csi_error", "background")
 _COUNTS = ("drops", "rooms", "users", "max_subpacketization", "file_bytes")

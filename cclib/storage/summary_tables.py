@@ -12,7 +12,7 @@ from cclib import checks
 from cclib.analysis.printing import four_digits
 from cclib.atomic import replacing
 from cclib.errors import InputError
-from cclib.files.results import write_table
+from cclib.storage.results import write_table
 
 # Keyed by scheme and name. The scheme is "" for a column that belongs to no single scheme.
 Columns = dict[tuple[str, str], list[Any]]

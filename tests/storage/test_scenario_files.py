@@ -5,8 +5,8 @@ import pytest
 from support import rayleigh
 
 import cclib
-from cclib.files.parameters import STUDY_KEYS, interpret, read_parameters
-from cclib.files.scenario_files import as_files
+from cclib.storage.parameters import STUDY_KEYS, interpret, read_parameters
+from cclib.storage.scenario_files import as_files
 
 RNG = np.random.default_rng(0)
 SPOTS = cclib.Occupancy([(7, 7), (2, 10)], [1, 2], radius_m=2.5, background=0.3)

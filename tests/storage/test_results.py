@@ -7,7 +7,7 @@ import pytest
 from support import DATA
 
 import cclib
-from cclib.files.results import write_table
+from cclib.storage.results import write_table
 
 
 @pytest.fixture

@@ -10,12 +10,13 @@ import numpy as np
 
 from cclib import checks
 from cclib.errors import InputError
-from cclib.files import text, yaml_text
+from cclib.files import text
 from cclib.files.channels import read_channels
-from cclib.files.parameter_values import file_path, guess, items, nested, number, points
 from cclib.files.radio_maps import read_radio_map
 from cclib.files.tracking_logs import read_occupancy
 from cclib.running.simulation import NEVER_SWEPT, listed_schemes, sweep_points
+from cclib.storage import yaml_text
+from cclib.storage.parameter_values import file_path, guess, items, nested, number, points
 from cclib.study.scenario import FIELDS, OPTIONAL, Scenario
 from cclib.venues.occupancy import Occupancy
 from cclib.venues.radio_map import RadioMap

@@ -3,7 +3,7 @@ from saved_as import ENCODINGS
 
 import cclib
 from cclib import Scenario
-from cclib.files.parameters import STUDY_KEYS, read_parameters
+from cclib.storage.parameters import STUDY_KEYS, read_parameters
 
 
 def read(tmp_path, content):

@@ -1,0 +1,1 @@
+"""Parameter files, stored results and exported tables."""
