@@ -28,13 +28,13 @@ figure: .venv/.installed ## Make one figure: make figure NAME=fig3_cdf
 	$(if $(NAME),,$(error name the figure, as in: make figure NAME=fig3_cdf))
 	$(BIN)/cclib figures $(NAME)
 
-lab: .venv/.installed ## Open the explorer in JupyterLab
-	$(BIN)/jupyter lab notebooks/explorer.ipynb
+lab: .venv/.installed ## Open JupyterLab at the method notebook
+	$(BIN)/jupyter lab notebooks/method.ipynb
 
 test: .venv/.installed-dev ## Run the tests, and check the notebooks' numbers with nbval
 	$(BIN)/pytest $(SIDE_BY_SIDE) --nbval --nbval-current-env notebooks tests
 
-lint: .venv/.installed-dev ## Run ruff on all code and mypy on cclib
+lint: .venv/.installed-dev ## Run ruff on all code and mypy on cclib and tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -43,7 +43,7 @@ bench: .venv/.installed-dev ## Measure speed and memory (up to half an hour; or 
 	PYTHONPATH=tests $(BIN)/python -m benchmark $(NAME)
 
 notebooks: .venv/.installed ## Refresh the outputs stored in notebooks/ (all, or NAME=...)
-	$(BIN)/python -m cclib.workbench.refresh $(NAME)
+	$(BIN)/python tools/refresh_notebooks.py $(NAME)
 
 .venv/.installed: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12 ...")'

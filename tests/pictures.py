@@ -105,7 +105,7 @@ def pytest_runtest_call(item):
     if isinstance(item, IPyNbCell):
         notebook = item.parent
         if not notebook.ran:
-            from cclib.workbench.refresh import passing_details
+            from refresh_notebooks import passing_details
 
             _ask(notebook, _WATCH, "0")
             _follow_updates(notebook)

@@ -14,8 +14,8 @@ from cclib.files.arrays import read_array
 from cclib.running.cluster import connect
 from cclib.storage.parameters import NOTEBOOK_KEYS, STUDY_KEYS, interpret, read_parameters
 from cclib.workbench import cells, notebook_run, notes, workspace
-from cclib.workbench.kernels import Task, run_side_by_side
 from cclib.workbench.notebook_run import library_values, over_cell
+from cclib.workbench.side_by_side import Task, run_side_by_side
 from cclib.workbench.staging import staged
 
 

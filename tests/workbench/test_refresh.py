@@ -9,12 +9,11 @@ import sys
 
 import nbformat
 import pytest
+import refresh_notebooks as refresh
 from nbformat.v4 import new_output
 from PIL import Image
 from small_notebooks import opening, write_notebook
 from support import ROOT
-
-from cclib.workbench import refresh
 
 PLOT = "import matplotlib.pyplot as plt\n_ = plt.figure(figsize=(16, 3)).gca().plot([0, 1], color='red')"
 UNSTEADY = """
@@ -76,7 +75,8 @@ def test_nbval_fails_on_a_figure_that_is_not_shown_or_not_stored(refreshed, tmp_
     write_notebook(tmp_path, "unshown", "", PLOT, "plt.ioff()\nplt.plot([1, 0]);")
     write_notebook(tmp_path, "unstored", "", PLOT)
     (tmp_path / "params" / "good.yaml").write_text("users: [broken")
-    options = ["--nbval", "--nbval-current-env", "-o", f"pythonpath='{ROOT / 'tests'}'", "-rfs"]
+    helpers = " ".join(f"'{ROOT / name}'" for name in ("tests", "tools"))
+    options = ["--nbval", "--nbval-current-env", "-o", f"pythonpath={helpers}", "-rfs"]
     report = subprocess.run(
         [sys.executable, "-m", "pytest", *options, "notebooks"], cwd=tmp_path, capture_output=True, text=True
     ).stdout

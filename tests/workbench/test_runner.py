@@ -12,7 +12,7 @@ from small_notebooks import opening, write_notebook
 from support import CCLIB, wait_until
 
 import cclib
-from cclib.workbench import board, kernels, workspace
+from cclib.workbench import board, side_by_side, workspace
 from cclib.workbench.cli import main
 
 OWN = """
@@ -96,7 +96,7 @@ def test_a_notebook_joins_the_figures_once_it_has_a_parameter_file(folder):
 
 
 def test_notebooks_run_side_by_side_and_exit_0_is_a_success(folder, monkeypatch, capsys):
-    monkeypatch.setattr(kernels, "cores", lambda: 2)
+    monkeypatch.setattr(side_by_side, "cores", lambda: 2)
     for name in "ab":
         write_notebook(folder, name, f"me = '{name}'", MEET, "raise RuntimeError")
     assert main(["figures", "a", "b"]) == 0
@@ -110,7 +110,7 @@ def test_notebooks_run_side_by_side_and_exit_0_is_a_success(folder, monkeypatch,
     [("import sys; sys.exit(3)", "in cell 3: SystemExit: 3"), ("import os; os._exit(1)", "its kernel died")],
 )
 def test_a_failure_stops_the_others_and_is_told_in_one_line(folder, monkeypatch, capsys, code, cause):
-    monkeypatch.setattr(kernels, "cores", lambda: 2)
+    monkeypatch.setattr(side_by_side, "cores", lambda: 2)
     write_notebook(folder, "slow", "", "import time; time.sleep(600)")
     write_notebook(folder, "bad", "x = 1", code, yaml="x: 2")
     before = set(psutil.Process().children())

@@ -16,8 +16,8 @@ from PIL import Image
 from cclib import checks
 from cclib.atomic import replacing
 from cclib.errors import InputError, NotebookError
-from cclib.workbench.kernels import Task, run_side_by_side
 from cclib.workbench.notebook_run import CHECKPOINT, RESULTS, SCHEDULER
+from cclib.workbench.side_by_side import Task, run_side_by_side
 
 PICTURE = "image/png"
 MOST_PIXELS, COLOURS = 1100, 128
