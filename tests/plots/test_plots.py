@@ -24,9 +24,9 @@ def test_a_sweep_plots_the_summary_on_a_log_axis_one_column_wide():
     times = cclib.sweep(SMALL, "uniform_coded", edge_snr_db=[10, 0])
     figure, summary = cclib.plot_sweep(times), cclib.summarize(times).sort_values("edge_snr_db")
     [tail] = figure.axes[0].lines
-    assert tail.get_ydata().tolist() == summary["p95"].tolist()
+    assert tail.get_xydata().tolist() == summary[["edge_snr_db", "p95"]].values.tolist()
     [band] = figure.axes[0].collections
-    assert set(band.get_paths()[0].vertices[:, 1]) == {*summary["p95_low"], *summary["p95_high"]}
+    assert corners(band) == {*zip([0, 10, 0, 10], [*summary["p95_low"], *summary["p95_high"]], strict=True)}
     other = cclib.plot_sweep(times, mean=True, band=False).axes[0]
     assert other.lines[1].get_ydata().tolist() == summary["mean"].tolist() and not other.collections
     assert (figure.axes[0].get_yscale(), figure.get_figwidth()) == ("log", 3.5)
@@ -34,7 +34,9 @@ def test_a_sweep_plots_the_summary_on_a_log_axis_one_column_wide():
 
 def test_a_cdf_steps_through_every_time():
     times = cclib.simulate(SMALL, "uniform_coded")
-    x, y = cclib.plot_cdf(times).axes[0].lines[0].get_data()
+    curve = cclib.plot_cdf(times).axes[0].lines[0]
+    x, y = curve.get_data()
+    assert curve.get_drawstyle() == "steps-post"  # the share rises at each time, and not before it
     assert x[1:].tolist() == sorted(times["delivery_time"])
     assert y == pytest.approx(np.arange(101) / 100)
 
@@ -46,7 +48,10 @@ def test_a_users_name_stays_text_in_the_legend(name, tmp_path):
 
 
 def test_times_of_zero_stay_in_view():
-    assert cclib.plot_sweep(cclib.sweep(SMALL, cache_fraction=[0.5, 1])).axes[0].get_ylim()[0] <= 0
+    swept = cclib.plot_sweep(pd.concat([constant(3, users=1), constant(0, users=2)])).axes[0]
+    cdf = cclib.plot_cdf(pd.concat([constant(3), constant(0, "mine")])).axes[0]
+    for low, high in (swept.get_ylim(), cdf.get_xlim()):
+        assert -0.5 < low < 0 and 3 < high < 3.5
 
 
 def constant(seconds, scheme="multi_user_coded", **point):
@@ -54,6 +59,14 @@ def constant(seconds, scheme="multi_user_coded", **point):
     drops = np.arange(100)
     columns = {"scheme": scheme, "room": drops % 25, "drop": drops, "delivery_time": float(seconds)}
     return pd.DataFrame(columns).assign(**point)
+
+
+def corners(band):
+    return set(map(tuple, band.get_paths()[0].vertices.tolist()))
+
+
+def stroke(line):
+    return line.get_color(), line.get_marker(), line.get_linestyle()
 
 
 def words(texts):
@@ -73,9 +86,12 @@ TWO_SCHEMES = pd.concat(
 )
 
 
-def test_every_plot_in_a_kernel_appears_and_none_imports_seaborn():
+def test_a_kernel_shows_its_first_plot_and_later_ones_and_loads_no_seaborn_for_the_plots_modules():
     first = "import cclib\nfigure = cclib.plot_arrays({'Q': [[1]]})"
-    last = "import sys, matplotlib.pyplot as plt\nplt.plot([1, 2])\nassert 'seaborn' not in sys.modules"
+    last = """import sys, matplotlib.pyplot as plt
+plt.plot([1, 2])
+assert len([getattr(cclib, name) for name in dir(cclib) if name.startswith("plot_")]) > 5
+assert "seaborn" not in sys.modules"""
     cells = [nbformat.v4.new_code_cell(source) for source in (first, first, last)]
     NotebookClient(nbformat.v4.new_notebook(cells=cells), kernel_name="python3").execute()
     assert [sum("image/png" in out.get("data", ()) for out in cell.outputs) for cell in cells] == [1, 1, 1]
@@ -85,6 +101,8 @@ def test_every_plot_in_a_kernel_appears_and_none_imports_seaborn():
 def test_a_relabelled_scheme_keeps_its_look_and_a_new_legend_labels_the_schemes_in_order(plot, rows):
     ax = plot(TWO_SCHEMES.query(rows), labels={"uniform_coded": "Theirs"}).axes[0]
     assert words(ax.get_legend().texts) == ["Multi-user, coded (proposed)", "Theirs"]
+    plain = plot(TWO_SCHEMES.query(rows)).axes[0]
+    assert list(map(stroke, ax.lines)) == list(map(stroke, plain.lines))
     ax.plot([2], [2], color="red")
     keys = ax.legend(["A", "B", "C"]).legend_handles
     usual = [look.color for look in looks(["multi_user_coded", "uniform_coded"]).values()]
@@ -114,11 +132,13 @@ def test_the_users_fonts_win_and_the_style_leaves_no_trace(points):
     for text in (ax.xaxis.label, ax.get_yticklabels()[-1]):
         assert (text.get_size(), text.get_family()) == (points, ["serif"])
     assert ax.get_legend().texts[0].get_size() == points * 7 / 8
-    before = dict(plt.rcParams)
-    with house_style():
-        assert cclib.plot_sweep(TWO_SCHEMES).axes[0].xaxis.label.get_size() == 8
-    assert cclib.plot_sweep(TWO_SCHEMES).axes[0].get_yticklabels()[-1].get_size() == 8
-    assert dict(plt.rcParams) == before
+    with plt.rc_context():
+        plt.rcdefaults()  # or a trace that an earlier plot left would count as the state before
+        before = dict(plt.rcParams)
+        with house_style():
+            assert cclib.plot_sweep(TWO_SCHEMES).axes[0].xaxis.label.get_size() == 8
+        assert cclib.plot_sweep(TWO_SCHEMES).axes[0].get_yticklabels()[-1].get_size() == 8
+        assert dict(plt.rcParams) == before
 
 
 def test_panels_share_one_legend_and_a_time_axis_that_holds_them_all():
@@ -127,6 +147,7 @@ def test_panels_share_one_legend_and_a_time_axis_that_holds_them_all():
     cclib.plot_sweep(TWO_SCHEMES.assign(delivery_time=50.0), right)
     share_legend(figure)
     assert words(figure.legends[0].texts) == ["Multi-user, coded (proposed)", "Uniform, coded"]
+    assert list(map(stroke, figure.legends[0].legend_handles)) == list(map(stroke, left.lines))
     assert left.get_legend() is right.get_legend() is None
     assert left.get_ylim()[0] < 2 and left.get_ylim()[1] > 50
 
@@ -159,6 +180,8 @@ def test_a_heat_map_holds_each_time_or_ratio_at_its_point():
         ax = figure.axes[0]
         assert (ax.collections[0].get_array() * scale).tolist() == [[2, 4, 8], [1, 2, 4]]
         assert (words(ax.get_xticklabels()), words(ax.get_yticklabels())) == (["2", "4", "8"], ["1", "2"])
+        assert (ax.get_xlabel(), ax.get_ylabel()) == ("Users, K", "Antennas, L")
+        assert [float(word) * scale for word in words(ax.texts)] == [2, 4, 8, 1, 2, 4]
     with pytest.raises(ValueError, match="shows one scheme"):
         plot_heatmap(times.replace("multi_user_coded", "mine"))
 
@@ -172,6 +195,8 @@ def test_a_figure_is_saved_in_any_format_and_the_same_each_time(tmp_path):
             assert (tmp_path / f"{name}.{kind}").read_bytes().startswith(start)
     for kind in ("png", "pdf", "svg"):
         assert (tmp_path / f"a.{kind}").read_bytes() == (tmp_path / f"b.{kind}").read_bytes()
+    # A date would be the same in both files if they were saved within one second.
+    assert not any(b"date" in (tmp_path / name).read_bytes().lower() for name in ("a.pdf", "a.svg"))
     with pytest.raises(ValueError, match="ending"):
         cclib.save_figure(figure, tmp_path / "a.docx")
 
@@ -184,9 +209,10 @@ def test_subfiles_give_a_curve_a_point_and_level_lines():
             "p95": [1.0, 2, 3, 4, 0.5],
         }
     )
-    curve, point, *levels = (
-        cclib.plot_subfiles(table.assign(p95_low=table.p95, p95_high=table.p95)).axes[0].lines
-    )
+    ax = cclib.plot_subfiles(table.assign(p95_low=table.p95 / 2, p95_high=table.p95 * 2)).axes[0]
+    curve, point, *levels = ax.lines
+    assert (curve.get_linestyle(), point.get_linestyle(), point.get_marker()) == ("-", "None", "o")
+    assert ax.collections[1].get_segments()[0].tolist() == [[35, 1.5], [35, 6]]
     assert curve.get_xydata().tolist() == [[10, 2], [1e30, 1]]
     assert point.get_xydata().tolist() == [[35, 3]]
     assert [list(line.get_ydata()) for line in levels] == [[4, 4], [0.5, 0.5]]
