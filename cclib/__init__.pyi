@@ -8,13 +8,13 @@ from .analysis.summary import summarize as summarize
 from .deliveries.constructions import cyclic_array as cyclic_array
 from .deliveries.constructions import multi_server_array as multi_server_array
 from .deliveries.constructions import partition_array as partition_array
-from .deliveries.constructions import shared_cache_array as shared_cache_array
 from .deliveries.one_drop import delivery_bound as delivery_bound
 from .deliveries.one_drop import delivery_floor as delivery_floor
 from .deliveries.one_drop import delivery_time as delivery_time
 from .deliveries.one_drop import transmissions as transmissions
 from .deliveries.payloads import deliver as deliver
 from .deliveries.symbols import measure_sinr as measure_sinr
+from .deliveries.timed_plans import LAPDA as LAPDA
 from .errors import ArrayError as ArrayError
 from .errors import ConvergenceError as ConvergenceError
 from .errors import DecodingError as DecodingError
@@ -30,9 +30,9 @@ from .files.tracking_logs import read_occupancy as read_occupancy
 from .link.multicast import multicast as multicast
 from .link.transmission import beamform as beamform
 from .paper.allocation import allocate_memory as allocate_memory
-from .paper.lapda import LAPDA as LAPDA
 from .paper.mlpda import MLPDA as MLPDA
 from .paper.rate import expected_rate as expected_rate
+from .paper.shared_cache import shared_cache_array as shared_cache_array
 from .plots.array_views import compare_constructions as compare_constructions
 from .plots.array_views import plot_arrays as plot_arrays
 from .plots.array_views import plot_constructions as plot_constructions

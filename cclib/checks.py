@@ -1,5 +1,6 @@
 """Argument checks and limits that all layers share."""
 
+import dataclasses
 import difflib
 import functools
 import inspect
@@ -53,20 +54,18 @@ def choice(name: str, value: object, known: Iterable[str]) -> str:
     return value
 
 
-def known_fields(owner: str, names: Iterable[str], fields: Iterable[str]) -> None:
-    """Refuse a name that is not among the fields of `owner`, such as "a scenario"."""
-    if unknown := sorted(set(names).difference(fields)):
-        raise InputError(f"{owner} has no field {unknown[0]!r} ({suggestion(unknown[0], fields)})")
-
-
 def checking_keywords(cls: Any) -> Any:
-    """Have a dataclass show its `_check_keywords` the names that a call uses, before it is built."""
-    build = cls.__init__
+    """Have a dataclass refuse an unknown keyword by name, and show the known ones to `_check_keywords`."""
+    build, fields = cls.__init__, [field.name for field in dataclasses.fields(cls)]
 
     @functools.wraps(build)
     def checked(self: Any, *arguments: Any, **keywords: Any) -> None:
-        self._check_keywords(keywords)
+        if unknown := [name for name in keywords if name not in fields]:
+            hint = suggestion(unknown[0], fields)
+            raise InputError(f"a {cls.__name__} has no field {unknown[0]!r} ({hint})")
         build(self, *arguments, **keywords)
+        if hasattr(self, "_check_keywords"):
+            self._check_keywords(keywords)
 
     cls.__init__ = checked
     return cls

@@ -13,7 +13,7 @@ from cclib.analysis.summary import summarize
 from cclib.running.simulation import Schemes, listed_schemes, resolve, simulate
 from cclib.study.allocator import Allocator
 from cclib.study.scenario import Scenario, chances, checked, room_of, venue_of
-from cclib.study.scheme import Scheme, delivery_of, least_memory
+from cclib.study.scheme import Scheme, delivery_of, least_memory, placement_of
 
 _MOST_ROOMS = 25
 _GRID, _STRIDE = 200, 10  # the least cache is found in steps of 1/200, after a scan in steps of 10/200
@@ -55,7 +55,7 @@ def describe(scenario: Scenario, schemes: Schemes = None) -> pd.DataFrame:
     allocators = [Allocator(job.scenario, room_of(scenario, room)) for room in range(rooms)]
     rows = []
     for scheme in job.schemes:
-        cached = np.array([allocator.cached(scheme) for allocator in allocators])
+        cached = np.array([allocator.cached(placement_of(scheme, job.scenario)) for allocator in allocators])
         if (expected := chances(scheme.occupancy, scenario)) is not None:
             cached = cached[:, expected > 0]
         row = {"scheme": scheme.name, "streams": None, "backoff_db": scheme.backoff_db}

@@ -1,1 +1,1 @@
-"""Memory sharing, file mapping, plans and a drop's time (paper, section IV and appendices)."""
+"""Who is sent what, beyond the paper: other arrays, scheduling, rules, bounds, and real bytes."""

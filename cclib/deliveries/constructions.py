@@ -1,31 +1,21 @@
-"""Four families of MLPDAs. At coded caching gain t = Km, three have DoF t + L, and partition arrays t."""
+"""Three more families of MLPDAs, beside the paper's shared-cache arrays.
+
+At the coded caching gain t = Km, multi-server and cyclic arrays have DoF t + L, and partition arrays t.
+"""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from decimal import Decimal
-from itertools import chain, combinations
+from itertools import combinations
 
 import numpy as np
 
 from cclib import checks
 from cclib.checks import IntArray
 from cclib.errors import InputError
-from cclib.paper.mlpda import MAX_ENTRIES, MLPDA
-
-
-def profile_count(users: int, streams: int) -> int:
-    """P, the cache profiles that hold all users, with at most `streams` in each."""
-    return -(-users // streams)
-
-
-def checked_streams(streams: int | None, antennas: int) -> int:
-    """The users in a profile: L, unless `streams` sets fewer."""
-    return antennas if streams is None else checks.count("streams", streams, high=antennas)
-
-
-def shared_cache_subfiles(users: int, streams: int, level: int) -> int:
-    """F of `shared_cache_array`."""
-    return math.comb(profile_count(users, streams), level)
+from cclib.paper.mlpda import MLPDA, refuse_if_large
+from cclib.paper.shared_cache import checked_network, checked_streams, profile_count
 
 
 def multi_server_subfiles(users: int, antennas: int, gain: int) -> int:
@@ -43,26 +33,6 @@ def partition_classes(profiles: int, parts: int) -> int:
     return max(2, -(-profiles // parts))
 
 
-def shared_cache_array(users: int, antennas: int, level: int, *, streams: int | None = None) -> MLPDA:
-    """The array behind the simulations: user k has profile k mod P, with P = ceil(K / streams).
-
-    Each set of `level` profiles caches one subfile, and each set of `level` + 1 is one transmission.
-    `streams` is L unless set lower. The cache fraction is level / P.
-    """
-    users, antennas = _checked_network(users, antennas)
-    streams = checked_streams(streams, antennas)
-    profiles = profile_count(users, streams)
-    level = checks.count("level", level, 0, profiles)
-    _refuse_if_large("shared-cache", shared_cache_subfiles(users, streams, level), users)
-    holders = np.array(list(combinations(range(profiles), level)), np.int64)
-    by_profile = np.ones((len(holders), profiles), np.int64)
-    np.put_along_axis(by_profile, holders, 0, axis=1)
-    members = np.fromiter(chain.from_iterable(combinations(range(profiles), level + 1)), np.int64)
-    # Taking one member out of the sets that have it keeps them in order, as are the rows that it lacks.
-    by_profile.T[by_profile.T > 0] = np.argsort(members, kind="stable") // (level + 1) + 1
-    return MLPDA(by_profile[:, np.arange(users) % profiles], antennas)
-
-
 def partition_array(users: int, antennas: int, parts: int, *, streams: int | None = None) -> MLPDA:
     """The array of Yan, Cheng, Tang and Chen (2017) over shared caches, with cache fraction 1 / parts.
 
@@ -71,11 +41,11 @@ def partition_array(users: int, antennas: int, parts: int, *, streams: int | Non
     (u, v) caches it if x_u = v. A transmission is a vector y that does not sum to 0. It sends each profile
     (u, y_u) the row that differs from y in place u alone. So q^(n - 1) subfiles serve n profiles at once.
     """
-    users, antennas = _checked_network(users, antennas)
+    users, antennas = checked_network(users, antennas)
     streams = checked_streams(streams, antennas)
     profiles, q = profile_count(users, streams), checks.count("parts", parts, 2)
     n = partition_classes(profiles, q)
-    _refuse_if_large("partition", q ** (n - 1), users)
+    refuse_if_large("partition", q ** (n - 1), users)
     weights = q ** np.arange(n)
     x = np.arange(q ** (n - 1))[:, None] // weights % q
     x[:, -1] = -x.sum(axis=1) % q
@@ -93,7 +63,7 @@ def multi_server_array(users: int, antennas: int, gain: int) -> MLPDA:
     C(gain + L - 1, gain) transmissions.
     """
     users, antennas, gain = _checked_gain(users, antennas, gain)
-    _refuse_if_large("multi-server", multi_server_subfiles(users, antennas, gain), users)
+    refuse_if_large("multi-server", multi_server_subfiles(users, antennas, gain), users)
 
     def transmissions() -> Iterator[Iterable[tuple[int, tuple[int, ...]]]]:
         for group in combinations(range(users), gain + antennas):
@@ -113,7 +83,7 @@ def cyclic_array(users: int, antennas: int, gain: int) -> MLPDA:
     users, antennas, gain = _checked_gain(users, antennas, gain)
     if gain > antennas:
         raise InputError(f"a cyclic array needs gain <= antennas, got gain {gain} and {antennas} antennas")
-    _refuse_if_large("cyclic", cyclic_subfiles(users, antennas, gain), users)
+    refuse_if_large("cyclic", cyclic_subfiles(users, antennas, gain), users)
     if gain == 0:
         runs = [[((r + a) % users, ()) for a in range(antennas)] for r in range(users)]
         return MLPDA(_fill(users, [()], users * antennas, runs * users), antennas)
@@ -146,25 +116,9 @@ def _fill(
     return entries.reshape(-1, columns)
 
 
-def _checked_network(users: int, antennas: int) -> tuple[int, int]:
-    return (
-        checks.count("users", users, high=checks.MAX_USERS),
-        checks.count("antennas", antennas, high=checks.MAX_ANTENNAS),
-    )
-
-
 def _checked_gain(users: int, antennas: int, gain: int) -> tuple[int, int, int]:
-    users, antennas = _checked_network(users, antennas)
+    users, antennas = checked_network(users, antennas)
     gain = checks.count("gain", gain, 0)
     if gain + antennas > users:
         raise InputError(f"gain + antennas must be at most users, got {gain} + {antennas} > {users}")
     return users, antennas, gain
-
-
-def _refuse_if_large(name: str, subfiles: int, users: int) -> None:
-    if subfiles * users > MAX_ENTRIES:
-        rows = f"{subfiles:,}" if subfiles < 10**15 else f"{Decimal(subfiles):.2e}"
-        raise InputError(
-            f"this {name} array would have {rows} rows of {users} entries, "
-            f"and the limit is {MAX_ENTRIES:,} entries in all"
-        )

@@ -1,9 +1,17 @@
 """What a study asks of a delivery. `scheme.delivery_of` picks the kind."""
 
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
 from cclib.paper.mlpda import MLPDA
+
+
+class Drops(NamedTuple):
+    """D drops of K users, as a delivery gets them."""
+
+    channels: ComplexArray  # (D, K, L)
+    cached: FloatArray  # (D, K)
+    seeds: IntArray  # (D,) for sampling a drop's transmissions
 
 
 class Delivery(Protocol):
@@ -11,10 +19,8 @@ class Delivery(Protocol):
 
     microseconds: float  # a rough guess at one drop's cost, to size chunks and previews
 
-    def times(
-        self, channels: ComplexArray, cached: FloatArray, seeds: IntArray
-    ) -> tuple[FloatArray, BoolArray]:
-        """The normalised times of D drops, and which are estimates. Shapes: (D, K, L), (D, K) and (D,)."""
+    def times(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
+        """(D,) times if a file takes 1 at 1 bit/s/Hz, and which of them are estimates."""
 
     def arrays(self) -> list[MLPDA]:
         """Its arrays, built in full."""
@@ -23,7 +29,3 @@ class Delivery(Protocol):
     def price(self, cached: FloatArray) -> dict[str, Any]:
         """Those of streams, dof and subpacketization that it has, for the (rooms, S) fractions `cached`."""
         return {}
-
-    def transmissions(self, cached: FloatArray) -> list[tuple[int, int]]:
-        """For each sub-phase of one drop, how many transmissions are solved, and the users in each."""
-        return []

@@ -1,5 +1,7 @@
 """What can be asked of one drop: its delivery time, its transmissions, and two bounds on its time."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,14 +11,14 @@ from numpy.typing import ArrayLike
 
 from cclib import checks
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
-from cclib.deliveries.constructions import checked_streams
 from cclib.deliveries.profiles import SharedCaches
 from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, SUMMED_IN_ONE_DROP
 from cclib.errors import ResultWarning
 from cclib.link.directions import Beamformer
 from cclib.link.multicast import multicast
-from cclib.link.timing import Sender
+from cclib.link.timing import Link
 from cclib.paper.memory_sharing import sub_phases
+from cclib.paper.shared_cache import checked_streams, shared_cache_transmissions
 from cclib.paper.signal_model import interference_free_time
 
 
@@ -55,13 +57,14 @@ def delivery_time(
 
     Returns
     -------
-    The time in files per bit/s/Hz. Past 200,000 transmissions in a sub-phase (1,000 with CVXPY) it is an
-    estimate with a standard error of 0.5 %, and a `ResultWarning` says so.
+    The time in seconds, if a whole file takes 1 s at 1 bit/s/Hz; `Scenario.seconds` is the factor for other
+    files and bandwidths. Past 200,000 transmissions in a sub-phase (1,000 with CVXPY) it is an estimate
+    with a standard error of 0.5 %, and a `ResultWarning` says so.
     """
     channels, cached = checked_drop(channels, cached)
-    caches, sender = _caches(channels, coded, streams), Sender(solver, beamformer)
+    caches, link = _caches(channels, coded, streams), Link(solver, beamformer)
     summed = SUMMED_IN_ONE_DROP if solver == "duality" else SUMMED_IN_A_STUDY
-    times, estimated = caches.times(channels[None], cached[None], np.zeros(1, np.int64), sender, summed)
+    times, estimated = caches.times(channels[None], cached[None], np.zeros(1, np.int64), link, summed)
     if estimated[0]:
         message = f"over {summed:,} transmissions: the time is estimated, to a standard error of 0.5 %"
         warnings.warn(message, ResultWarning, stacklevel=2)
@@ -81,12 +84,10 @@ def transmissions(
     phases = sub_phases(fractions, caches.steps)
 
     def each() -> Iterator[Transmission]:
-        for phase in np.flatnonzero(phases.loads.any(axis=1)):
-            array = caches.ladder[phases.step + phase]
-            sizes = phases.loads[phase] * array.turns * (1 / array.transmissions)
-            for batch in (batch.with_data(sizes) for batch in caches.batches(array)):
-                for users, interference in map(batch.transmission, np.flatnonzero(np.diff(batch.starts))):
-                    yield Transmission(users, matrix[users], sizes[users], interference)
+        for step, loads in enumerate(phases.loads, start=int(phases.step)):
+            level = int(caches.levels[step])
+            for users, sizes, interference in shared_cache_transmissions(loads, caches.profiles, level):
+                yield Transmission(users, matrix[users], sizes, interference)
 
     return each()
 

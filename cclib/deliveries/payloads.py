@@ -5,6 +5,8 @@ suppresses it, and reaches every other user served, who gets the XOR of all that
 given its own cache, that signal and the headers, which say where bytes belong but hold none of them.
 """
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,9 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cclib.checks import BoolArray, FloatArray
+from cclib.deliveries.own_arrays import require_single_antenna
 from cclib.errors import DecodingError, InputError
-from cclib.link.batch import interference_matrix
-from cclib.paper.plan import Delivery, Layout, Portion, require_single_antenna
+from cclib.paper.mlpda import interference_matrix
+from cclib.paper.plan import BasePlan, Layout, Portion
 
 Bytes = NDArray[np.uint8]
 
@@ -34,8 +37,8 @@ Store = dict[Subfile, bytes]
 Header = list[tuple[Subfile, int, int]]  # a payload's byte ranges, in order
 
 
-class Transmission(NamedTuple):
-    """One transmission, for the users who have data in it."""
+class Packet(NamedTuple):
+    """What one transmission carries, for the users who have data in it."""
 
     users: list[int]
     sizes: FloatArray
@@ -115,7 +118,7 @@ def _next_fragments(
     return header
 
 
-def transmissions(plan: Delivery, library: Store) -> Iterator[Transmission]:
+def transmissions(plan: BasePlan, library: Store) -> Iterator[Packet]:
     """Every transmission that serves anyone, in order."""
     for phase in plan.phases:
         common = phase.common
@@ -134,7 +137,7 @@ def transmissions(plan: Delivery, library: Store) -> Iterator[Transmission]:
                 for k, row in zip(users.tolist(), rows.tolist(), strict=True)
             ]
             sizes = phase.loads[users] / (common.subfiles - common.cached_subfiles)
-            yield Transmission(users.tolist(), sizes, interference_matrix(common.stars, users, rows), headers)
+            yield Packet(users.tolist(), sizes, interference_matrix(common.stars, users, rows), headers)
 
 
 def payload(header: Header, store: Store) -> Bytes:
@@ -142,7 +145,7 @@ def payload(header: Header, store: Store) -> Bytes:
     return np.frombuffer(b"".join(store[subfile][start:stop] for subfile, start, stop in header), np.uint8)
 
 
-def cancellable(transmission: Transmission, receiver: int, cache: Store) -> Iterator[tuple[int, Bytes]]:
+def cancellable(transmission: Packet, receiver: int, cache: Store) -> Iterator[tuple[int, Bytes]]:
     """The streams that a user must cancel, rebuilt from its cache. Streams are named by position."""
     for i in np.flatnonzero(~transmission.interference[receiver]).tolist():
         if i != receiver:
@@ -179,7 +182,7 @@ class Receiver:
                 if (held := cache.get(Subfile(cell, part, row))) is not None:
                     rows[row] = np.frombuffer(held, np.uint8)
 
-    def receive(self, transmission: Transmission, signal: Bytes) -> None:
+    def receive(self, transmission: Packet, signal: Bytes) -> None:
         """Cancel the other streams from cache, and file what remains."""
         position = transmission.users.index(self.user)
         known = (data for _, data in cancellable(transmission, position, self.cache))
@@ -190,7 +193,8 @@ class Receiver:
     def file(self) -> bytes:
         """The rebuilt file."""
         for rows in self.parts:
-            for row in np.flatnonzero((rows < 0).any(axis=1))[:1]:
+            if (gaps := (rows < 0).any(axis=1)).any():
+                row = int(gaps.argmax())
                 raise DecodingError(
                     f"user {self.user} never received all of subfile {row + 1} of cell {self.cell}"
                 )
@@ -198,7 +202,7 @@ class Receiver:
         return b"".join(rows.ravel()[:length].astype(np.uint8).tobytes() for rows, length in parts)
 
 
-def deliver(plan: Delivery, files: Sequence[bytes], *, multicast: bool = False) -> Delivered:
+def deliver(plan: BasePlan, files: Sequence[bytes], *, multicast: bool = False) -> Delivered:
     """Fill the caches, send every transmission of `plan`, and have each user rebuild its file.
 
     Parameters

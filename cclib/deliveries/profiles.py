@@ -10,13 +10,13 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
-from cclib.deliveries.constructions import profile_count, shared_cache_array
 from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, sampled_mean
-from cclib.link.batch import Batch
 from cclib.link.kernels import power_curves
-from cclib.link.timing import Sender
+from cclib.link.kernels.batch import Batch
+from cclib.link.timing import Link
 from cclib.paper.memory_sharing import sub_phases
 from cclib.paper.mlpda import MLPDA
+from cclib.paper.shared_cache import profile_count, shared_cache_array
 
 _BLOCK = 1_000  # transmissions that are listed at once
 
@@ -124,7 +124,7 @@ class SharedCaches:
         channels: ComplexArray,
         cached: FloatArray,
         seeds: IntArray,
-        sender: Sender,
+        link: Link,
         summed: float = SUMMED_IN_A_STUDY,
     ) -> tuple[FloatArray, BoolArray]:
         """The times of D drops, and which are estimates. Shapes: (D, K, L), (D, K) and (D,)."""
@@ -139,43 +139,45 @@ class SharedCaches:
             sampled = np.array([array.transmissions > summed for array in arrays])
             sampling = np.where(sampled, 2 * seeds[busy] + phase, -1)
             means = np.full(len(busy), np.nan)
-            if sender.is_default and self.has_curves:
+            if link.is_default and self.has_curves:
                 groups = self.levels[steps] + 1
                 means = power_curves.mean_transmission_times(
                     channels[busy], loads, self.profiles, groups, sampling
                 )
             for i in np.flatnonzero(np.isnan(means)):
-                means[i] = self._mean_one_by_one(arrays[i], channels[busy[i]], loads[i], sampling[i], sender)
+                means[i] = self._mean_one_by_one(arrays[i], channels[busy[i]], loads[i], sampling[i], link)
             # N transmissions each carry turns / N of their users' loads.
             times[busy] += means * [array.turns for array in arrays]
             estimated[busy] |= sampled
         return times, estimated
 
-    def batch(self, members: IntArray) -> Batch:
-        """The transmissions that serve these rows of profiles."""
+    def batch(self, members: IntArray, sizes: FloatArray) -> Batch:
+        """The transmissions that serve these rows of profiles, and send user k sizes[k] each."""
         users = members[:, :, None] + self.profiles * np.arange(self.streams)
         users[(members[:, :, None] >= self.profiles) | (users >= self.users)] = -1
-        return Batch.of_users(np.sort(users.reshape(len(members), -1)), np.arange(self.users) % self.profiles)
+        return Batch.of_users(
+            np.sort(users.reshape(len(members), -1)), np.arange(self.users) % self.profiles, sizes
+        )
 
-    def batches(self, array: ProfileArray) -> Iterator[Batch]:
+    def batches(self, array: ProfileArray, sizes: FloatArray) -> Iterator[Batch]:
         """All of an array's transmissions."""
         members = array.members()
         while block := list(itertools.islice(members, _BLOCK)):
-            yield self.batch(np.array(block))
+            yield self.batch(np.array(block), sizes)
 
     def _mean_one_by_one(
-        self, array: ProfileArray, channels: ComplexArray, loads: FloatArray, seed: int, sender: Sender
+        self, array: ProfileArray, channels: ComplexArray, loads: FloatArray, seed: int, link: Link
     ) -> float:
         """The mean time of the array's transmissions, if each carried whole loads. A seed of -1 sums all."""
         # A user's beamformer is shown the true sizes, as far as floating point holds them with ease.
         pieces = min(array.transmissions, 10**30) / array.turns
         sizes = loads / pieces
         if seed < 0:
-            total = sum(sender.times(channels, sizes, batch).sum() for batch in self.batches(array))
+            total = sum(link.times(channels, batch).sum() for batch in self.batches(array, sizes))
             return pieces * total / array.transmissions
 
         def rounds(rng: np.random.Generator, count: int) -> FloatArray:
-            batch = self.batch(np.concatenate(array.rounds(rng, count)))
-            return sender.times(channels, sizes, batch).reshape(count, -1).mean(axis=1)
+            batch = self.batch(np.concatenate(array.rounds(rng, count)), sizes)
+            return link.times(channels, batch).reshape(count, -1).mean(axis=1)
 
         return pieces * sampled_mean(rounds, seed)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from cclib import checks
-from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
-from cclib.deliveries.interface import Delivery
+from cclib.checks import BoolArray, ComplexArray, FloatArray
+from cclib.deliveries.interface import Delivery, Drops
 from cclib.paper.signal_model import interference_free_times
 
 
@@ -22,12 +22,10 @@ class ByRule(Delivery):
             microseconds,
         )
 
-    def times(
-        self, channels: ComplexArray, cached: FloatArray, seeds: IntArray
-    ) -> tuple[FloatArray, BoolArray]:
+    def times(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
         times = [
             checks.number(self._name, self._rule(h.copy(), m), 0)
-            for h, m in zip(channels, cached, strict=True)
+            for h, m in zip(drops.channels, drops.cached, strict=True)
         ]
         return np.array(times), np.zeros(len(times), bool)
 
@@ -37,7 +35,5 @@ class WithoutInterference(Delivery):
 
     microseconds = 70
 
-    def times(
-        self, channels: ComplexArray, cached: FloatArray, seeds: IntArray
-    ) -> tuple[FloatArray, BoolArray]:
-        return interference_free_times(channels, 1 - cached), np.zeros(len(cached), bool)
+    def times(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
+        return interference_free_times(drops.channels, 1 - drops.cached), np.zeros(len(drops.cached), bool)

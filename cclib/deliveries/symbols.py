@@ -1,5 +1,7 @@
 """One transmission at symbol level: through the beamformers and channels, with noise."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,9 +11,9 @@ from numpy.typing import ArrayLike
 from cclib import checks
 from cclib.checks import ComplexArray, FloatArray
 from cclib.deliveries import payloads
+from cclib.deliveries.timed_plans import Timed
 from cclib.errors import InputError
 from cclib.link.transmission import beamform
-from cclib.paper.plan import Delivery
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,7 @@ class MeasuredSINR:
 
 
 def measure_sinr(
-    plan: Delivery,
+    plan: Timed,
     files: Sequence[bytes],
     channels: ArrayLike,
     *,

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cclib.checks import FloatArray
-from cclib.study.scenario import Scenario
-from cclib.venues.generated_hall import hall_sides
+from cclib.study.scenario import Scenario, hall_sides
 from cclib.venues.occupancy import Occupancy
 from cclib.venues.radio_map import RadioMap
 

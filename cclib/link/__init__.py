@@ -1,1 +1,1 @@
-"""Weighted max-min beamforming (paper, section IV-B)."""
+"""How long a transmission takes: the choice of solver, other beamformers, and multicast."""

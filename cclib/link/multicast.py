@@ -1,5 +1,7 @@
 """One codeword for several users: the transmit covariance under which the slowest finishes soonest."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -10,7 +12,7 @@ from cclib import checks
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.errors import ConvergenceError
 from cclib.link.kernels import multicast_dual
-from cclib.link.transmission import require_converged
+from cclib.paper.solving import require_converged
 
 # The largest relative distance between a solver's result and its lower bound.
 ACCURACY = {"duality": multicast_dual.ACCURACY, "cvxpy": 1e-5}

@@ -11,9 +11,8 @@ import cvxpy as cp
 import numpy as np
 
 from cclib.checks import ComplexArray, FloatArray
-from cclib.paper.beamforming import run_clarabel
 from cclib.paper.signal_model import interference_free_time
-from cclib.paper.solving import one_at_a_time
+from cclib.paper.solving import one_at_a_time, run_clarabel
 
 TOLERANCE = 1e-6
 MAX_STEPS = 12

@@ -1,5 +1,7 @@
 """Beamformers for one transmission, by either solver."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -8,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from cclib import checks
 from cclib.checks import BoolArray, ComplexArray, FloatArray
-from cclib.errors import ConvergenceError, InputError
-from cclib.link.batch import Batch
+from cclib.errors import InputError
 from cclib.link.directions import Beamformer, checked_beamformer, unit_directions
 from cclib.link.kernels import duality
+from cclib.link.kernels.batch import Batch
 from cclib.paper import signal_model
+from cclib.paper.solving import require_converged
 
 # The largest relative distance between a solver's result and its lower bound.
 ACCURACY = {"duality": 2e-6, "cvxpy": 1e-3}
@@ -84,31 +87,18 @@ def beamform(
         return Beams(vectors, np.zeros(len(sizes)), 0.0, np.zeros((0, 2)))
     problem = channels[active], sizes[active], np.ascontiguousarray(pattern[np.ix_(active, active)])
     if solver == "cvxpy" and beamformer == "optimal":
-        from cclib.paper import beamforming as socp
+        from cclib.paper import beamforming  # CVXPY is slow to load
 
-        vectors[active], brackets = socp.solve(*problem)
+        vectors[active], brackets = beamforming.solve(*problem)
     else:
-        solver, streams = "duality", Batch.single(pattern).with_data(sizes)
-        given = unit_directions(beamformer, channels, sizes, streams, "the beamformer")
+        solver, streams = "duality", Batch.single(sizes, pattern).with_data()
+        given = unit_directions(beamformer, channels, streams, "the beamformer")
         vectors[active], brackets = _by_duality(*problem, given)
 
     rates = signal_model.rates(channels, vectors, pattern)
     time = float((sizes[active] / rates[active]).max())
     require_converged(time, brackets, ACCURACY[solver], solver, "beamformers take")
     return Beams(vectors, rates, time, brackets)
-
-
-def require_converged(time: float, brackets: FloatArray, accuracy: float, solver: str, result: str) -> None:
-    """Refuse a time that is not within `accuracy` of the solver's last lower bound, or is NaN.
-
-    `result` words what the solver returned, as in "beamformers take".
-    """
-    bound = brackets[-1, 0]
-    if not time <= bound * (1 + accuracy) < math.inf:
-        raise ConvergenceError(
-            f"the {solver} solver did not converge: after {len(brackets)} steps its {result} "
-            f"{time:.7g}, and its lower bound is {bound:.7g}"
-        )
 
 
 def _by_duality(

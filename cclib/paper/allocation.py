@@ -1,4 +1,8 @@
-"""Memory allocation: how much of each cell's file every user caches."""
+"""Memory allocation, equations (3) and (4): how much of each cell's file every user caches.
+
+A delivery is slow if some cell lacks much of its file for its rate: (1 - m(s)) / r(s) is then large. It is
+also slow if some cell has little cached, as the least m(s) limits how many users are served at once.
+"""
 
 import math
 
@@ -22,7 +26,7 @@ def allocate_memory(
     policy: str = "multi_user",
     solver: str = "exact",
 ) -> FloatArray:
-    """Split a cache among the cells' files, by the paper's fractional programme.
+    """Split a cache among the cells' files, by the paper's fractional programme (4).
 
     It minimises gamma / (floor + L / K), where gamma is the largest (1 - m(s)) / r(s) and the floor is the
     least m(s). Where several allocations do so, it gives the one with the highest floor.
@@ -82,7 +86,10 @@ def _best_floor(rates: FloatArray, memory: float, spatial: float) -> float:
 
 
 def _by_linear_programme(rates: FloatArray, memory: float, spatial: float | None) -> FloatArray:
-    """Every variable is multiplied by `scale`, the reciprocal of the objective's denominator."""
+    """Programme (4) after the Charnes-Cooper transformation. `spatial` is L / K, or None to minimise gamma.
+
+    Every variable is multiplied by `scale`, the reciprocal of the objective's denominator.
+    """
     import cvxpy as cp
 
     cached = cp.Variable(rates.size)

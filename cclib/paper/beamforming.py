@@ -1,28 +1,24 @@
-"""The CVXPY solver: bisection on the time, over a least-power second-order cone programme."""
+"""Weighted max-min (WMM) beamforming, programme (15), by CVXPY.
+
+To finish within a time T, user k needs the SINR 2^(c_k / T) - 1. The least power that gives every user its
+SINR is a second-order cone programme, and T is within reach if that power is at most 1. Bisection finds the
+least such T.
+"""
 
 import math
 
 import cvxpy as cp
 import numpy as np
 
-from cclib.checks import BoolArray, ComplexArray, FloatArray
-from cclib.paper.signal_model import interference_free_time, slowest_time
-from cclib.paper.solving import one_at_a_time
+from cclib.checks import ComplexArray, FloatArray
+from cclib.paper.signal_model import Pattern, interference_free_time, slowest_time
+from cclib.paper.solving import one_at_a_time, require_converged, run_clarabel
 
 TOLERANCE = 1e-4
+ACCURACY = 1e-3  # what a result is held to, since the solver may fail on the last steps
 
 # Where to cut the bracket. Beyond about 90 dB the solver fails at some times, and may succeed at others.
 _CUTS = (0.5, 0.7, 0.3, 0.9, 0.1, 0.6, 0.4)
-
-
-def run_clarabel(problem: cp.Problem) -> str:
-    """Solve, and return CVXPY's status. After a failure `problem.status` would still be the last solve's."""
-    try:
-        # A warm start keeps the scaling of the first solve, under which later ones fail at high SNR.
-        problem.solve(solver=cp.CLARABEL, warm_start=False)
-    except cp.SolverError:
-        return cp.SOLVER_ERROR
-    return str(problem.status)
 
 
 def _whitener(channels: ComplexArray) -> ComplexArray:
@@ -34,14 +30,12 @@ def _whitener(channels: ComplexArray) -> ComplexArray:
 class _LeastPower:
     """The least power that delivers `sizes` in a given time. Compiled once, with the time as a parameter."""
 
-    def __init__(
-        self, channels: ComplexArray, sizes: FloatArray, interference: BoolArray, time: float
-    ) -> None:
+    def __init__(self, channels: ComplexArray, sizes: FloatArray, interference: Pattern, time: float) -> None:
         self.sizes = sizes
         self.reference = self._root_sinr(time)
         # Beam k is units[k] @ coordinates[k]. The units give its signal and its leaks coefficients near 1,
         # or the solver would fail at high SNR, and report false infeasibility on channels of unlike strength.
-        self.units = np.array([_whitener(channels[hears]) for hears in interference.T])
+        self.units = np.array([_whitener(channels[hears > 0]) for hears in interference.T])
         gains = np.einsum("ka,jab->kjb", channels.conj(), self.units)  # at user k, of beam j's coordinates
         scale = self.reference / np.linalg.norm(gains.diagonal(), axis=0)
         self.units *= scale[:, None, None]
@@ -54,7 +48,7 @@ class _LeastPower:
             heard = np.flatnonzero(interference[k])
             disturbance: cp.Expression = cp.Constant(1.0)
             if heard.size:
-                leaks = received[heard]
+                leaks = cp.multiply(np.sqrt(interference[k, heard], dtype=float), received[heard])
                 disturbance = cp.norm(cp.hstack([cp.real(leaks), cp.imag(leaks), np.ones(1)]))
             constraints.append(self.demand[k] * disturbance <= cp.real(received[k]) / self.reference[k])
         amplitude = cp.norm(cp.multiply(np.linalg.norm(self.units, axis=1), self.coordinates), "fro")
@@ -78,7 +72,7 @@ class _LeastPower:
 
 
 def solve(
-    channels: ComplexArray, sizes: FloatArray, interference: BoolArray
+    channels: ComplexArray, sizes: FloatArray, interference: Pattern
 ) -> tuple[ComplexArray, FloatArray]:
     """Beamformers for one transmission in which every user has data, and the bracket after each step.
 
@@ -104,3 +98,11 @@ def solve(
                 break
             brackets.append((low, high))
     return best, np.array(brackets)
+
+
+def least_time(channels: ComplexArray, sizes: FloatArray, interference: Pattern) -> float:
+    """The time of one transmission under its best beamformers, or a `ConvergenceError`."""
+    vectors, brackets = solve(channels, sizes, interference)
+    time = slowest_time(channels, vectors, sizes, interference)
+    require_converged(time, brackets, ACCURACY, "cvxpy", "beamformers take")
+    return time

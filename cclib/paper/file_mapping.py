@@ -1,4 +1,4 @@
-"""File mapping: G_k (Definition 3 and Appendix A) and P_k (Algorithm 2).
+"""The file mapping, or FM: G_k (Definition 3 and Appendix A) and P_k (Algorithm 2).
 
 The common array says when user k is served, under temporary indices. G_k says which fragments of its real
 subfiles fill those slots. A subfile may fill a slot only if everyone who is to cancel that slot from cache
@@ -117,14 +117,16 @@ def check_mapping(mapping: IntArray, common: MLPDA, own: MLPDA, user: int, alpha
         ("C3", "row", rows, ~common.stars[:, user], alpha if pieces else 0),
         ("C4", "column", columns, ~own.stars[:, user], pieces),
     ]:
-        for i in np.flatnonzero(applies & (sums != wanted))[:1]:
+        if (wrong := applies & (sums != wanted)).any():
+            i = wrong.argmax()
             raise MappingError(
                 f"{name} of Definition 3 fails for {_who(user)}: "
                 f"{line} {i + 1} sums to {sums[i]}, not {wanted}"
             )
     for slot, cancellers in zip(missing(common, user), _cancellers(common, user), strict=True):
         for subfile in np.flatnonzero(mapping[slot]):
-            for other in np.flatnonzero(cancellers & ~own.stars[subfile])[:1]:
+            if (lacking := cancellers & ~own.stars[subfile]).any():
+                other = int(lacking.argmax())
                 raise MappingError(
                     f"Appendix A's condition fails for {_who(user)}: temporary index {slot + 1} carries "
                     f"subfile {subfile + 1}, which {_who(other)} must cancel but does not cache"

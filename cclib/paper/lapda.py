@@ -1,4 +1,12 @@
-"""Location-aware placement delivery arrays: a checked set of arrays, from which plans are made."""
+"""Location-aware placement delivery arrays, or LAPDAs (Definition 2): an MLPDA for each cell.
+
+Users in different cells cache different fractions, so their files are cut by different arrays. All are
+served by the schedule of one common array, that of the least-cached user. That works if each subfile of a
+better-cached file is held by at least the users who hold some row of the common array: whoever would cancel
+that row can then cancel the subfile that is sent in its place.
+"""
+
+from __future__ import annotations
 
 import itertools
 import math
@@ -9,15 +17,35 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from cclib import checks
-from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
-from cclib.deliveries.constructions import shared_cache_array
-from cclib.deliveries.sampling import SUMMED_IN_A_STUDY
+from cclib.checks import FloatArray, IntArray, listed
 from cclib.errors import ArrayError, InputError
-from cclib.link.timing import Sender
 from cclib.paper import file_mapping
 from cclib.paper.memory_sharing import split_files, sub_phases
-from cclib.paper.mlpda import MLPDA, check_definition_2
-from cclib.paper.plan import Layout, Plan, Portion, SharingPlan, SubPhase, array_time
+from cclib.paper.mlpda import MLPDA, containments
+from cclib.paper.plan import Layout, Plan, Portion, SharingPlan, SubPhase
+from cclib.paper.shared_cache import shared_cache_array
+
+
+def check_definition_2(arrays: Iterable[tuple[str, MLPDA]]) -> None:
+    """Raise an `ArrayError` unless the star sets of these named arrays nest as Definition 2 asks."""
+    for (small_name, small), (large_name, large) in itertools.permutations(arrays, 2):
+        if small.cache_fraction >= large.cache_fraction:
+            continue
+        contains_one = np.zeros(large.subfiles, bool)
+        for first, within in containments(small.stars, large.stars):
+            contains_one |= within.any(axis=0)
+            if not (contained := within.any(axis=1)).all():
+                row = first + int(contained.argmin())
+                raise ArrayError(
+                    f"Definition 2 fails: row {row + 1} of {small_name} has stars in columns "
+                    f"{listed(np.flatnonzero(small.stars[row]) + 1)}, and no row of {large_name} has them all"
+                )
+        if not contains_one.all():
+            row = int(contains_one.argmin())
+            raise ArrayError(
+                f"Definition 2 fails: the stars in row {row + 1} of {large_name} (columns "
+                f"{listed(np.flatnonzero(large.stars[row]) + 1)}) include those of no row of {small_name}"
+            )
 
 
 class ArraySet:
@@ -86,7 +114,7 @@ class ArrayFamily(ArraySet):
             for step, lower in zip(steps.tolist(), lowers.tolist(), strict=True)
         ]
 
-    def _arrays_in_use(self, cached: FloatArray, shares: FloatArray, part: int) -> list[MLPDA]:
+    def arrays_in_use(self, cached: FloatArray, shares: FloatArray, part: int) -> list[MLPDA]:
         """Each user's array for one part. Who is sent none of it gets the array that lacks nothing."""
         steps = split_files(cached, self.steps)[0] + part
         return [self.ladder[step if share > 0 else -1] for step, share in zip(steps, shares, strict=True)]
@@ -101,52 +129,16 @@ class ArrayFamily(ArraySet):
         for phase in np.flatnonzero(loads.any(axis=1)):
             common, portions = self.ladder[step + phase], []
             for part in (0, 1):
-                own = self._arrays_in_use(cached, shares[phase, part], part)
+                own = self.arrays_in_use(cached, shares[phase, part], part)
                 if any(array.transmissions for array in own):
                     plan = self.plan(layout, locations, common, own)
                     portions.append(Portion(part, plan, bounds[phase][part], bounds[phase + 1][part]))
             phases.append(SubPhase(common, loads[phase], tuple(portions)))
         return SharingPlan(layout, locations, tuple(phases))
 
-    def times(
-        self, channels: ComplexArray, cached: FloatArray, seeds: IntArray, sender: Sender
-    ) -> tuple[FloatArray, BoolArray]:
-        """As `SharedCaches.times`. It makes no plan, but does make sure that the file mappings exist."""
-        times, estimated = np.zeros(len(cached)), np.zeros(len(cached), bool)
-        for d, (step, shares, loads) in enumerate(zip(*sub_phases(cached, self.steps), strict=True)):
-            for phase in np.flatnonzero(loads.any(axis=1)):
-                common = self.ladder[step + phase]
-                for part in (0, 1):
-                    for user, own in enumerate(self._arrays_in_use(cached[d], shares[phase, part], part)):
-                        self.mapping(common, own, user)
-                sampled = self.is_sampled(common, sender)
-                seed = 2 * seeds[d] + phase if sampled else None
-                times[d] += array_time(common, channels[d], loads[phase], sender, seed)
-                estimated[d] |= sampled
-        return times, estimated
 
-    @staticmethod
-    def is_sampled(array: MLPDA, sender: Sender) -> bool:
-        """An array of unknown structure needs a large sample, so only a long multicast is estimated."""
-        return sender.multicast and array.transmissions > 5 * SUMMED_IN_A_STUDY
-
-
-class LAPDA:
-    """A placement for every cell, whose arrays satisfy Definition 2.
-
-    Parameters
-    ----------
-    arrays
-        One `MLPDA` for each cell. With `cached`: a family of them, one for each cache fraction.
-    cached : (S,), optional
-        m(s) for each cell. A cell between two of the family's fractions shares its memory between those
-        two arrays (Appendix B). The family need not hold the fractions 0 and 1.
-
-    Attributes
-    ----------
-    cached : (S,)
-        m(s).
-    """
+class LocationAwareArrays:
+    """A LAPDA: one array for each cell or, with the cells' fractions `cached`, a family to share memory."""
 
     def __init__(self, arrays: Iterable[MLPDA], cached: ArrayLike | None = None) -> None:
         self._arrays: ArraySet

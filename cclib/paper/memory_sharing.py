@@ -1,7 +1,11 @@
 """Memory sharing (Appendix B): a cached fraction between those of two arrays, and its two sub-phases.
 
 `steps` holds the cache fractions that have an array, rising from 0 to 1. A file whose fraction lies between
-steps j and j + 1 is cut into a lower part, placed by array j, and an upper part, placed by array j + 1.
+steps j and j + 1 is cut into a lower part, placed by array j, and an upper part, placed by array j + 1. Their
+sizes are the ones that make the cached fraction come out as m.
+
+Delivery runs on the two arrays of the least-cached user, in two sub-phases. If that user's lower part has the
+size b, every user completes the share b of its file in the first sub-phase, and the rest in the second.
 """
 
 from typing import NamedTuple

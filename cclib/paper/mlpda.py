@@ -1,7 +1,12 @@
-"""Multi-antenna placement delivery arrays (Definition 1), and the condition between them (Definition 2)."""
+"""Multi-antenna placement delivery arrays, or MLPDAs (Definition 1).
 
-import itertools
-from collections.abc import Iterable, Iterator
+A file is cut into one subfile for each row. A star says that the column's user caches that subfile, and an
+integer n says that the user is sent it in transmission n. Of the other subfiles in that transmission, the
+user cancels those that it has cached. Condition C4 leaves so few over that L antennas can suppress them.
+"""
+
+from collections.abc import Iterator
+from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,8 +15,8 @@ from numpy.typing import ArrayLike
 
 from cclib import checks
 from cclib.checks import BoolArray, IntArray, listed
-from cclib.errors import ArrayError
-from cclib.paper import mlpda_display as array_text
+from cclib.errors import ArrayError, InputError
+from cclib.paper import mlpda_display
 
 MAX_ENTRIES = 5_000_000
 _BLOCK = 4_000_000  # elements in a temporary array
@@ -102,14 +107,14 @@ class MLPDA:
 
     def to_csv(self) -> str:
         """The array as CSV text, with * for a star."""
-        return array_text.as_csv(self.entries)
+        return mlpda_display.as_csv(self.entries)
 
     def to_latex(self) -> str:
         """The array as a LaTeX matrix, for use in math mode."""
-        return array_text.as_latex(self.entries)
+        return mlpda_display.as_latex(self.entries)
 
     def _repr_html_(self) -> str:
-        return array_text.as_html(self.entries, repr(self))
+        return mlpda_display.as_html(self.entries, repr(self))
 
     def __repr__(self) -> str:
         cap = f", capped at K = {self.users}" if self.dof_bound > self.users else ""
@@ -163,7 +168,8 @@ class MLPDA:
             for batch in np.array_split(firsts, min(firsts.size, 1 + firsts.size * size**2 // _BLOCK)):
                 at = batch[:, None] + np.arange(size)
                 heard = ~self.stars[rows[at][:, :, None], users[at][:, None, :]]
-                for n, i in np.argwhere(heard.sum(axis=2) > self.antennas)[:1]:
+                if (crowded := np.argwhere(heard.sum(axis=2) > self.antennas)).size:
+                    n, i = crowded[0]
                     row, columns = rows[at[n, i]], users[at[n]][heard[n, i]]
                     label = int(self.entries[row, users[at[n, i]]])
                     raise ArrayError(
@@ -180,12 +186,18 @@ def _integers(entries: ArrayLike) -> IntArray:
         raise ArrayError(f"entries must have shape (subfiles, users), got {values.shape}")
     if values.size > MAX_ENTRIES:
         raise ArrayError(f"the array has {values.size:,} entries, and the limit is {MAX_ENTRIES:,}")
-    for row, column in np.argwhere((values < 0) | (values % 1 != 0) | (values > 2**53))[:1]:
+    if (bad := np.argwhere((values < 0) | (values % 1 != 0) | (values > 2**53))).size:
+        row, column = bad[0]
         raise ArrayError(
             f"entries must be whole numbers from 1, or 0 for a star; "
             f"row {row + 1}, column {column + 1} holds {values[row, column]:g}"
         )
     return values.astype(np.int64)
+
+
+def interference_matrix(stars: BoolArray, users: IntArray, rows: IntArray) -> BoolArray:
+    """Equation (8): True at [k, i] if the k-th of these users cannot cancel stream i, which is rows[i]."""
+    return ~stars[np.ix_(rows, users)].T & ~np.eye(len(users), dtype=bool)
 
 
 def containments(inner: BoolArray, outer: BoolArray) -> Iterator[tuple[int, BoolArray]]:
@@ -196,21 +208,11 @@ def containments(inner: BoolArray, outer: BoolArray) -> Iterator[tuple[int, Bool
         yield first, inner[first : first + height].astype(np.float32) @ outside == 0
 
 
-def check_definition_2(arrays: Iterable[tuple[str, MLPDA]]) -> None:
-    """Raise an `ArrayError` unless the star sets of these named arrays nest as Definition 2 asks."""
-    for (small_name, small), (large_name, large) in itertools.permutations(arrays, 2):
-        if small.cache_fraction >= large.cache_fraction:
-            continue
-        contains_one = np.zeros(large.subfiles, bool)
-        for first, within in containments(small.stars, large.stars):
-            contains_one |= within.any(axis=0)
-            for row in first + np.flatnonzero(~within.any(axis=1))[:1]:
-                raise ArrayError(
-                    f"Definition 2 fails: row {row + 1} of {small_name} has stars in columns "
-                    f"{listed(np.flatnonzero(small.stars[row]) + 1)}, and no row of {large_name} has them all"
-                )
-        for row in np.flatnonzero(~contains_one)[:1]:
-            raise ArrayError(
-                f"Definition 2 fails: the stars in row {row + 1} of {large_name} (columns "
-                f"{listed(np.flatnonzero(large.stars[row]) + 1)}) include those of no row of {small_name}"
-            )
+def refuse_if_large(name: str, subfiles: int, users: int) -> None:
+    """Refuse to build an array that would not fit in memory."""
+    if subfiles * users > MAX_ENTRIES:
+        rows = f"{subfiles:,}" if subfiles < 10**15 else f"{Decimal(subfiles):.2e}"
+        raise InputError(
+            f"this {name} array would have {rows} rows of {users} entries, "
+            f"and the limit is {MAX_ENTRIES:,} entries in all"
+        )

@@ -1,5 +1,7 @@
 """Delivery plans (Algorithm 3): who is sent which fragments, and when, for given locations."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -11,56 +13,22 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from cclib import checks
-from cclib.checks import ComplexArray, FloatArray, IntArray
-from cclib.deliveries.sampling import sampled_mean
+from cclib.checks import FloatArray, IntArray
 from cclib.errors import InputError
-from cclib.link.batch import Batch, interference_matrix
-from cclib.link.directions import Beamformer
-from cclib.link.timing import Sender
 from cclib.paper import file_mapping
-from cclib.paper.mlpda import MLPDA
+from cclib.paper.mlpda import MLPDA, interference_matrix
 
 MAX_MATRIX_ENTRIES = 200_000_000  # in the G_k or the P_k of all users together
-_ROUND = 16  # transmissions in one round of a sample
 
 # For each cell, the parts of its file: the array that places the part, and the part's share of the file.
 Layout = Sequence[tuple[tuple[MLPDA, float], ...]]
-
-
-def array_time(
-    common: MLPDA, channels: ComplexArray, loads: FloatArray, sender: Sender, seed: int | None = None
-) -> float:
-    """The time to deliver `loads`, split evenly over each user's transmissions in `common`.
-
-    With a seed it is an estimate, from transmissions that are drawn at random.
-    """
-    if sender.multicast:
-        require_single_antenna(common)
-    sizes, batch = loads / (common.subfiles - common.cached_subfiles), Batch(common.stars, *common.schedule)
-    if seed is None:
-        return float(sender.times(channels, sizes, batch).sum())
-
-    def rounds(rng: np.random.Generator, count: int) -> FloatArray:
-        chosen = batch.select(rng.integers(common.transmissions, size=count * _ROUND))
-        return sender.times(channels, sizes, chosen).reshape(count, _ROUND).mean(axis=1)
-
-    return common.transmissions * sampled_mean(rounds, seed)
-
-
-def require_single_antenna(array: MLPDA) -> None:
-    """Refuse multicast on an array in which a user may lack another's payload."""
-    if array.antennas > 1:
-        raise InputError(
-            "multicast needs arrays made with antennas=1, so that every user caches all payloads of a "
-            f"transmission but its own; these have antennas={array.antennas}"
-        )
 
 
 class Portion(NamedTuple):
     """What one sub-phase delivers of one part of the files: from begin[k] to end[k] of each subfile."""
 
     part: int
-    plan: "Plan"
+    plan: Plan
     begin: FloatArray
     end: FloatArray
 
@@ -85,8 +53,8 @@ class SubPhase:
 
 
 @dataclass(frozen=True, eq=False)
-class Delivery:
-    """What whole and memory-sharing plans have in common: `locations`, `phases` and a time."""
+class BasePlan:
+    """What whole and memory-sharing plans have in common: the users' `locations`, and `phases`."""
 
     layout: Layout = field(repr=False)
     locations: IntArray
@@ -96,36 +64,9 @@ class Delivery:
         """The sub-phases that send anything."""
         raise NotImplementedError
 
-    def checked_channels(self, channels: ArrayLike) -> ComplexArray:
-        """`channels` as a (K, L) array that suits this plan. It may have more antennas than the arrays."""
-        matrix, antennas = checks.channel_matrix(channels), self.layout[0][0][0].antennas
-        if len(matrix) != len(self.locations) or matrix.shape[1] < antennas:
-            raise InputError(
-                f"channels must have shape ({len(self.locations)}, {antennas}), or more antennas, "
-                f"got {matrix.shape}"
-            )
-        for phase in self.phases:
-            checks.require_reachable(matrix, phase.loads)
-        return matrix
-
-    def delivery_time(
-        self,
-        channels: ArrayLike,
-        *,
-        solver: str = "duality",
-        beamformer: Beamformer = "optimal",
-        multicast: bool = False,
-    ) -> float:
-        """T_T for the (K, L) `channels`, with every transmission solved on its own, as by `beamform`.
-
-        With `multicast`, each is one codeword in place of a beam for each user.
-        """
-        matrix, sender = self.checked_channels(channels), Sender(solver, beamformer, multicast)
-        return float(sum(array_time(phase.common, matrix, phase.loads, sender) for phase in self.phases))
-
 
 @dataclass(frozen=True, eq=False)
-class Plan(Delivery):
+class Plan(BasePlan):
     """The delivery of section IV, with one array for each user. `LAPDA.plan` makes it.
 
     Users and transmissions are indexed from 0. Inside `index`, subfiles count from 1, as in the paper.
@@ -164,7 +105,7 @@ class Plan(Delivery):
 
     @property
     def sizes(self) -> FloatArray:
-        """c_k, the size of each message to user k, in files."""
+        """c_k of equation (13), the size of each message to user k, in files."""
         return self._loads / max(self.common.subfiles - self.common.cached_subfiles, 1)
 
     @cached_property
@@ -199,7 +140,7 @@ class Plan(Delivery):
         matrix = file_mapping.as_mapping(mapping, self.common, own)
         file_mapping.check_mapping(matrix, self.common, own, user, self.alpha)
 
-    def with_mapping(self, user: int, mapping: ArrayLike) -> "Plan":
+    def with_mapping(self, user: int, mapping: ArrayLike) -> Plan:
         """This plan with another G_k for one user. It need not be valid, so that `deliver` can try it."""
         own = self.arrays[checks.count("user", user, 0, len(self.arrays) - 1)]
         matrices = list(self.sparse_mapping)
@@ -208,7 +149,7 @@ class Plan(Delivery):
 
 
 @dataclass(frozen=True, eq=False)
-class SharingPlan(Delivery):
+class SharingPlan(BasePlan):
     """The delivery of Appendix B, for fractional caches. `LAPDA(arrays, cached).plan` makes it."""
 
     sub_phases: tuple[SubPhase, ...] = field(repr=False)

@@ -1,4 +1,4 @@
-"""The expected rate that memory allocation works from."""
+"""The expected rate of a cell, equation (2), which memory allocation works from."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ _FRACTION_DEPTH = 24
 
 
 def expected_rate(snr: ArrayLike, antennas: int) -> FloatArray:
-    """Mean single-user rate under Rayleigh fading, r(s) in the paper.
+    """Mean single-user rate under Rayleigh fading, r(s) = E[log2(1 + |h|^2)].
 
     With x = 1 / snr, it is exp(x) (E_1(x) + ... + E_L(x)) / ln 2, where E_k is the exponential integral.
 

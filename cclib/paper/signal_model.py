@@ -1,4 +1,9 @@
-"""What given beamformers achieve, and what none can beat. Power and noise are 1."""
+"""What given beamformers achieve (Section IV-B), and the time that none can beat.
+
+The transmitter sends the sum of v_i x_i, and user k receives it through h_k^H: equation (12).
+`interference[k, i]` is how much of stream i's power is left at user k once it has cancelled from its cache:
+1 (True) or 0 (False). The diagonal is 0.
+"""
 
 import math
 
@@ -6,20 +11,22 @@ import numpy as np
 
 from cclib.checks import BoolArray, ComplexArray, FloatArray
 
+Pattern = BoolArray | FloatArray
 
-def sinr(channels: ComplexArray, vectors: ComplexArray, interference: BoolArray) -> FloatArray:
-    """(U,) SINR after cancellation from cache. The diagonal of `interference` must be False."""
+
+def sinr(channels: ComplexArray, vectors: ComplexArray, interference: Pattern) -> FloatArray:
+    """(U,) SINRs, equation (14)."""
     received = np.abs(channels.conj() @ vectors.T) ** 2
     return np.diag(received) / (1 + (received * interference).sum(axis=1))
 
 
-def rates(channels: ComplexArray, vectors: ComplexArray, interference: BoolArray) -> FloatArray:
+def rates(channels: ComplexArray, vectors: ComplexArray, interference: Pattern) -> FloatArray:
     """(U,) rates in bit/s/Hz."""
     return np.log1p(sinr(channels, vectors, interference)) / math.log(2)
 
 
 def slowest_time(
-    channels: ComplexArray, vectors: ComplexArray, sizes: FloatArray, interference: BoolArray
+    channels: ComplexArray, vectors: ComplexArray, sizes: FloatArray, interference: Pattern
 ) -> float:
     """The time until the last user has its data. Every size must be above 0."""
     return float((sizes / rates(channels, vectors, interference)).max())
@@ -28,7 +35,7 @@ def slowest_time(
 def interference_free_times(channels: ComplexArray, sizes: FloatArray) -> FloatArray:
     """For each of D drops, the T at which the sum of (2^(size_k / T) - 1) / |h_k|^2 is 1.
 
-    `channels` is (D, K, L) and `sizes` is (D, K).
+    That is the time if all interference vanished. `channels` is (D, K, L) and `sizes` is (D, K).
     """
     times = np.zeros(len(sizes))
     busy = sizes.max(axis=1) > 0

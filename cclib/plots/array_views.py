@@ -15,6 +15,7 @@ from cclib.deliveries import constructions
 from cclib.errors import InputError
 from cclib.paper.mlpda import MLPDA
 from cclib.paper.mlpda_display import label_colour
+from cclib.paper.shared_cache import shared_cache_subfiles
 from cclib.plots import style
 from cclib.plots.looks import FIELD_LABELS, checked_labels
 
@@ -81,7 +82,7 @@ def compare_constructions(users: Iterable[int], antennas: int, cache_fraction: f
     for count in (checks.count("users", count, high=checks.MAX_USERS) for count in users):
         profiles = -(-count // antennas)
         level, gain = min(int(profiles * cache_fraction), profiles - 1), int(count * cache_fraction)
-        subfiles = constructions.shared_cache_subfiles(count, antennas, level)
+        subfiles = shared_cache_subfiles(count, antennas, level)
         rows.append(
             ("shared-cache", count, level * count / profiles, subfiles, (level + 1) * count / profiles)
         )

@@ -13,9 +13,8 @@ from cclib.analysis.planning import allocation_table
 from cclib.checks import FloatArray
 from cclib.plots import style
 from cclib.running.simulation import resolve
-from cclib.study.scenario import Scenario, checked, venue_of
+from cclib.study.scenario import Scenario, checked, hall_sides, venue_of
 from cclib.study.scheme import Scheme
-from cclib.venues.generated_hall import hall_sides
 from cclib.venues.radio_map import RadioMap, cell_indices
 
 RATE_COLOURS = colormaps["viridis"]

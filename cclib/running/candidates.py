@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from cclib.deliveries.constructions import partition_classes, profile_count
+from cclib.deliveries.constructions import partition_classes
+from cclib.paper.shared_cache import profile_count
 from cclib.study.built_in import Search
 from cclib.study.scenario import Scenario
 from cclib.study.scheme import PAPER_SCHEMES, Scheme, delivery_of, least_fraction, streams_of

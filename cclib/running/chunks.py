@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cclib.checks import BoolArray, FloatArray, IntArray
+from cclib.deliveries.interface import Drops
 from cclib.study.allocator import Allocator
 from cclib.study.scenario import Scenario, chances, venue_of
-from cclib.study.scheme import Scheme, delivery_of
+from cclib.study.scheme import Scheme, delivery_of, placement_of
 from cclib.venues import draws
 
 _MOST_CHANNEL_ENTRIES = 2**19
@@ -76,16 +77,18 @@ class Job:
         keys = draws.drop_keys(root, rooms, drops)
         channels = np.empty((len(drops), scenario.users, scenario.antennas), complex)
         cached = np.empty((len(self.schemes), len(drops), scenario.users))
+        placements = [placement_of(scheme, scenario) for scheme in self.schemes]
         crowd = chances(scenario.occupancy, scenario)
         changes = (np.flatnonzero(np.diff(rooms)) + 1).tolist() if venue.rooms_differ else []
         for here in np.split(np.arange(len(drops)), changes):
             allocator = Allocator(scenario, venue.room(root, int(rooms[here[0]])))
             locations, channels[here] = allocator.room.users(keys[here], scenario.users, crowd)
-            for i, scheme in enumerate(self.schemes):
-                cached[i, here] = allocator.cached(scheme)[locations]
+            for i, placement in enumerate(placements):
+                cached[i, here] = allocator.cached(placement)[locations]
         seeds = draws.sampling_seeds(keys)
         results = [
-            delivery_of(s, scenario).times(channels, cached[i], seeds) for i, s in enumerate(self.schemes)
+            delivery_of(s, scenario).times(Drops(channels, cached[i], seeds))
+            for i, s in enumerate(self.schemes)
         ]
         return Times(np.array([r[0] for r in results]) * scenario.seconds, np.array([r[1] for r in results]))
 

@@ -93,16 +93,6 @@ def _gathered(sources: Sequence[Source], tick: Tick) -> Generator[tuple[Task, Ti
             thread.join(max(deadline - time.monotonic(), 0))
 
 
-def aside(action: Callable[[], object], tick: Tick) -> None:
-    """Do any other long piece of work as a chunk is done, so that the bar goes on and Ctrl-C stops it."""
-
-    def source() -> Source:
-        action()
-        yield None
-
-    list(_gathered([source()], tick))
-
-
 def run_jobs(
     jobs: Sequence[Job],
     workers: int | None = None,

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import sys
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -14,7 +15,6 @@ from cclib import checks
 from cclib.errors import InputError
 from cclib.running.chunks import Job, Times
 from cclib.running.execution import run_jobs
-from cclib.running.forecast import announce_cvxpy
 from cclib.running.progress import progress_bar
 from cclib.running.tuning import tune
 from cclib.study import scenario as scenarios
@@ -29,6 +29,10 @@ SCHEME_NAMES = tuple(BUILT_IN)
 MAX_ROWS = 200_000_000
 MAX_POINTS = 1_000_000
 NEVER_SWEPT = ("radio_map", "transmitters", "occupancy")
+_CVXPY_IS_SLOW = (
+    "solver: cvxpy takes tens of thousands of times as long as the default, duality: hours for the default "
+    "study. The progress bar shows the time left."
+)
 
 
 def listed_schemes(schemes: Schemes) -> list[str | Scheme]:
@@ -169,7 +173,8 @@ def sweep(
     schemes = listed_schemes(schemes)
     points = sweep_points(scenarios.checked(scenario), fields, len(schemes))
     jobs = [resolve(point, schemes, lambda at, name: tune(at, name, workers=workers)) for point in points]
-    announce_cvxpy(jobs)
+    if any(point.solver == "cvxpy" for point in points):
+        print(_CVXPY_IS_SLOW, file=sys.stderr, flush=True)
     with progress_bar("simulating", sum(point.drops for point in points)) as tick:
         results = run_jobs(jobs, workers, tick, checkpoint, client)
     return as_frame(jobs, results, list(fields))

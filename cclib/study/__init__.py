@@ -1,1 +1,1 @@
-"""What a study is: its scenario and venue, its schemes and their deliveries."""
+"""What a study is: its scenario, its schemes, and the table of built-in schemes."""

@@ -1,15 +1,16 @@
 """A scheme's placement in one room: how much of each cell's file is cached."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.paper.allocation import allocate_memory, fill_above_floor
 from cclib.study.scenario import Scenario, chances
-from cclib.study.scheme import PlacementRule, Scheme, as_told, least_fraction, placement_arguments, streams_of
 from cclib.venues.occupancy import Occupancy
 from cclib.venues.rooms import Room
 
@@ -23,6 +24,23 @@ class Cells(NamedTuple):
     rates: FloatArray
 
 
+class Placement(NamedTuple):
+    """The part of a scheme that decides what is cached, in one scenario."""
+
+    policy: str | Callable[..., ArrayLike]
+    scheme: str  # its name, for errors
+    scenario: Scenario  # as a rule is told it
+    streams: int
+    floor: float | None  # None leaves it to the policy
+    backoff_db: float
+    occupancy: Occupancy | None
+
+
+def placement_arguments(rule: Callable[..., ArrayLike]) -> int:
+    """How many arguments a placement rule takes."""
+    return checks.rule_arguments("a placement rule", rule, "snr, scenario", "cells")
+
+
 class Allocator:
     """The placements in one room of schemes that have passed `check_fits`. They share rates and crowds."""
 
@@ -31,30 +49,30 @@ class Allocator:
         self._known: dict[tuple[float, Occupancy | None], FloatArray] = {}
         self._crowds: dict[Occupancy | None, float | FloatArray] = {}
 
-    def cached(self, scheme: Scheme) -> FloatArray:
+    def cached(self, placement: Placement) -> FloatArray:
         """(S,) cached fractions. A cell that the scheme expects nobody in gets none."""
-        if callable(scheme.placement):
-            return self._by_rule(scheme.placement, scheme)
-        if scheme.occupancy is None:
-            return self._allocate(scheme, scheme.placement, slice(None))
-        visited, cached = np.flatnonzero(self._crowding(scheme.occupancy)), np.zeros(self.snr.size)
-        cached[visited] = self._allocate(scheme, scheme.placement, visited)
+        if callable(placement.policy):
+            return self._by_rule(placement.policy, placement)
+        if placement.occupancy is None:
+            return self._allocate(placement.policy, placement, slice(None))
+        visited, cached = np.flatnonzero(self._crowding(placement.occupancy)), np.zeros(self.snr.size)
+        cached[visited] = self._allocate(placement.policy, placement, visited)
         return cached
 
-    def _allocate(self, scheme: Scheme, policy: str, cells: slice | checks.IntArray) -> FloatArray:
+    def _allocate(self, policy: str, placement: Placement, cells: slice | checks.IntArray) -> FloatArray:
         scenario, count = self.scenario, self.snr[cells].size
         if policy == "uniform":
             return np.full(count, min(scenario.cache_fraction * (self.snr.size / count), 1))
-        rates = self._rates(scheme.backoff_db, scheme.occupancy)[cells]
+        rates = self._rates(placement.backoff_db, placement.occupancy)[cells]
         memory = min(scenario.cache_fraction * self.snr.size, count)
-        if (floor := least_fraction(scheme, scenario)) is not None:
-            return fill_above_floor(rates, memory, floor)
+        if placement.floor is not None:
+            return fill_above_floor(rates, memory, placement.floor)
         # The programme's L stands for the spatial DoF, which is the number of streams.
         return allocate_memory(
             rates,
             memory,
             users=scenario.users,
-            antennas=streams_of(scheme, scenario),
+            antennas=placement.streams,
             policy=policy,
             solver="cvxpy" if scenario.solver == "cvxpy" else "exact",
         )
@@ -73,11 +91,11 @@ class Allocator:
             self._known[backoff_db, occupancy] = self.room.rates(gain)
         return self._known[backoff_db, occupancy]
 
-    def _by_rule(self, rule: PlacementRule, scheme: Scheme) -> FloatArray:
-        arguments: list[object] = [self.snr.copy(), as_told(scheme, self.scenario)]
+    def _by_rule(self, rule: Callable[..., ArrayLike], placement: Placement) -> FloatArray:
+        arguments: list[object] = [self.snr.copy(), placement.scenario]
         if placement_arguments(rule) == 3:
             arguments.append(Cells(self.scenario.venue().positions, self._rates(0, None).copy()))
-        name = f"the allocation of scheme {scheme.name!r}"
+        name = f"the allocation of scheme {placement.scheme!r}"
         cached = checks.vector(name, rule(*arguments), self.snr.size, high=1)
         if cached.mean() > self.scenario.cache_fraction + 1e-9:
             memory = self.scenario.cache_fraction * cached.size

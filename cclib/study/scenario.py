@@ -48,10 +48,6 @@ _POSITIVE = {
 OPTIONAL = ("streams", "radio_map", "transmitters", "rician_k_db", "occupancy", "room_depth_m")
 
 
-class _Unset(float):
-    """A default that can be told from the same number given on purpose."""
-
-
 class Drop(NamedTuple):
     """One drop of users: its room, each user's cell (K,), and their channels (K, L)."""
 
@@ -107,17 +103,17 @@ class Scenario:
     users: int = 36
     antennas: int = 6
     cache_fraction: float = 0.33
-    shadowing_db: float = _Unset(7)
-    edge_snr_db: float = _Unset(5)
+    shadowing_db: float = 7.0
+    edge_snr_db: float = 5.0
     drops: int = 500
     rooms: int = 25
     seed: int = 0
     streams: int | None = None
     solver: str = "duality"
-    room_size_m: float = _Unset(30)
-    cell_size_m: float = _Unset(1)
-    height_m: float = _Unset(5)
-    path_loss_exponent: float = _Unset(3)
+    room_size_m: float = 30.0
+    cell_size_m: float = 1.0
+    height_m: float = 5.0
+    path_loss_exponent: float = 3.0
     file_mbit: float = 100.0
     prelog: float = 1.0
     bandwidth_mhz: float = 100.0
@@ -130,12 +126,9 @@ class Scenario:
     room_depth_m: float | None = None
 
     def __post_init__(self) -> None:
-        given = {
-            name: value
-            for name, value in vars(self).items()
-            if not isinstance(value, _Unset) and not (value is None and name in OPTIONAL)
-        }
-        for name, value in given.items():
+        for name, value in vars(self).items():
+            if value is None and name in OPTIONAL:
+                continue
             if name in _COUNTS:
                 value = checks.count(name, value, *_COUNTS[name])
             elif name in _RANGES:
@@ -148,11 +141,7 @@ class Scenario:
                 value = tuple(map(tuple, checks.points(name, value).tolist()))
             object.__setattr__(self, name, value)
         checks.choice("solver", self.solver, SOLVERS)
-        for name in (name for name in venue_of(self).unused_fields if name in given):
-            raise InputError(
-                f"{name} has no meaning with a radio map, which fixes each cell's SNR; remove it"
-            )
-
+        self._refuse_unused(self._changed())
         if self.csi_error == 1:
             raise InputError("csi_error must be below 1, or nothing of the channel is known")
         if (crowd := chances(checked_occupancy(self.occupancy), self)) is not None:
@@ -166,7 +155,23 @@ class Scenario:
             )
 
     def _check_keywords(self, keywords: Mapping[str, Any]) -> None:
-        checks.known_fields("a scenario", keywords, FIELDS)
+        """A call that names a field without a use is refused even if it gives the default.
+
+        That is a property of the call, not of the scenario, so equal scenarios still behave alike. A call
+        that names every field is a copy, as `dataclasses.replace` makes.
+        """
+        if len(keywords) < len(FIELDS):
+            self._refuse_unused(keywords)
+
+    def _changed(self) -> dict[str, Any]:
+        """The fields that differ from their defaults."""
+        return {name: value for name, value in vars(self).items() if value != _DEFAULTS[name]}
+
+    def _refuse_unused(self, given: Mapping[str, Any]) -> None:
+        if unused := [name for name in venue_of(self).unused_fields if given.get(name) is not None]:
+            raise InputError(
+                f"{unused[0]} has no meaning with a radio map, which fixes each cell's SNR; remove it"
+            )
 
     @property
     def seconds(self) -> float:
@@ -175,7 +180,7 @@ class Scenario:
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with some fields changed."""
-        return dataclasses.replace(self, **changes)
+        return Scenario(**self._changed() | changes)
 
     def venue(self, room: int = 0) -> RadioMap:
         """The cells and SNRs of one room, shadowing included."""
@@ -190,18 +195,25 @@ class Scenario:
         return Drop(room, locations[0], channels[0])
 
 
-FIELDS = tuple(field.name for field in dataclasses.fields(Scenario))
+_DEFAULTS = {field.name: field.default for field in dataclasses.fields(Scenario)}
+FIELDS = tuple(_DEFAULTS)
+
+
+def hall_sides(scenario: Scenario) -> tuple[float, float]:
+    """The hall's width along x and its depth along y, in metres."""
+    return scenario.room_size_m, scenario.room_depth_m or scenario.room_size_m
 
 
 def venue_of(scenario: Scenario) -> Venue:
     """The scenario's venue. No other code that simulates asks which kind it is."""
     match scenario.radio_map:
         case None:
-            return Hall(scenario)
+            fields = {field.name: getattr(scenario, field.name) for field in dataclasses.fields(Hall)[1:]}
+            return Hall(hall_sides(scenario), **fields)
         case ChannelMap() as vectors:
-            return Vectors(scenario, vectors)
+            return Vectors(vectors, scenario.antennas, scenario.csi_error, scenario.users)
         case RadioMap() as levels:
-            return Levels(scenario, levels)
+            return Levels(levels, scenario.antennas, scenario.csi_error)
         case other:
             raise InputError(
                 f"radio_map must come from read_radio_map or read_channels, got {checks.shown(other)}"
@@ -232,7 +244,7 @@ def checked_occupancy(occupancy: object) -> Occupancy | None:
 def as_record(scenario: Scenario) -> dict[str, Any]:
     """The fields that apply, as plain values. A radio map stands as its size and digest."""
     venue = venue_of(scenario)
-    record = {name: float(v) if isinstance(v, float) else v for name, v in vars(scenario).items()}
+    record = dict(vars(scenario))
     record["radio_map"] = venue.record()
     record["transmitters"] = scenario.transmitters and list(map(list, scenario.transmitters))
     record["occupancy"] = scenario.occupancy and scenario.occupancy.record()

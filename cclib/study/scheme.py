@@ -2,7 +2,7 @@
 
 import copy
 import dataclasses
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -12,20 +12,22 @@ from numpy.typing import ArrayLike
 
 from cclib import checks
 from cclib.checks import ComplexArray, FloatArray
-from cclib.deliveries.by_arrays import ByFamily, ByProfiles
-from cclib.deliveries.constructions import profile_count
+from cclib.deliveries.by_arrays import ByProfiles
 from cclib.deliveries.interface import Delivery
 from cclib.deliveries.one_drop import delivery_bound
+from cclib.deliveries.own_arrays import ByFamily
 from cclib.deliveries.partitions import PartitionCaches
 from cclib.deliveries.profiles import SharedCaches
 from cclib.deliveries.rules import ByRule, WithoutInterference
 from cclib.deliveries.scheduled import Scheduled
 from cclib.errors import InputError, warn
 from cclib.link.directions import Beamformer
-from cclib.link.timing import Sender
+from cclib.link.timing import Link
 from cclib.paper.allocation import POLICIES
 from cclib.paper.lapda import ArrayFamily
 from cclib.paper.mlpda import MLPDA
+from cclib.paper.shared_cache import profile_count
+from cclib.study.allocator import Allocator, Placement, placement_arguments
 from cclib.study.built_in import BOUND_SUFFIX, BUILT_IN, FLOOR_SUFFIX, RECIPES, SEARCHES, split_name
 from cclib.study.scenario import Scenario, chances, checked_occupancy, room_of
 from cclib.venues.occupancy import Occupancy
@@ -110,7 +112,7 @@ class Scheme:
         if not isinstance(self.multicast, bool):
             raise InputError(f"multicast must be True or False, got {checks.shown(self.multicast)}")
         checked_occupancy(self.occupancy)
-        Sender(beamformer=self.beamformer, multicast=self.multicast)
+        Link(beamformer=self.beamformer, multicast=self.multicast)
         self._refuse_idle_fields()
         base = split_name(self.name)[0]
         if base in SEARCHES or (base in RECIPES and self != Scheme.named(self.name)):
@@ -119,9 +121,6 @@ class Scheme:
                 f"this scheme bears the name {self.name!r}, but is not that built-in scheme, so tables and "
                 f"plots would mislabel it. {way} gives the built-in one; give yours another name"
             )
-
-    def _check_keywords(self, keywords: Mapping[str, Any]) -> None:
-        checks.known_fields("a scheme", keywords, FIELDS)
 
     @staticmethod
     def named(name: str) -> "Scheme":
@@ -183,11 +182,9 @@ class Scheme:
 
     def allocate(self, scenario: Scenario, room: int = 0) -> FloatArray:
         """(S,) cached fractions m(s) in one of the scenario's rooms."""
-        from cclib.study.allocator import Allocator  # which needs this module
-
         allocator = Allocator(scenario, room_of(scenario, room))
         check_fits(self, scenario)
-        return allocator.cached(self)
+        return allocator.cached(placement_of(self, scenario))
 
     def arrays(self, scenario: Scenario) -> list[MLPDA]:
         """The family of arrays that the scheme delivers with, for `LAPDA(arrays, cached)`."""
@@ -200,9 +197,6 @@ class Scheme:
         """Kept, so that each file mapping is sought once in a study."""
         assert isinstance(self.delivery, tuple)
         return ArrayFamily(self.delivery)
-
-
-FIELDS = tuple(field.name for field in dataclasses.fields(Scheme))
 
 
 def renamed(scheme: Scheme, name: str) -> Scheme:
@@ -218,11 +212,6 @@ def with_suffix(scheme: Scheme, suffix: str) -> Scheme:
 
 
 PAPER_SCHEMES = {name: Scheme.named(name) for name in RECIPES}
-
-
-def placement_arguments(rule: PlacementRule) -> int:
-    """How many arguments a placement rule takes."""
-    return checks.rule_arguments("a placement rule", rule, "snr, scenario", "cells")
 
 
 def as_told(scheme: Scheme, scenario: Scenario) -> Scenario:
@@ -253,20 +242,26 @@ def least_memory(scheme: Scheme, scenario: Scenario) -> float:
     return (least_fraction(scheme, scenario) or 0) * visited
 
 
+def placement_of(scheme: Scheme, scenario: Scenario) -> Placement:
+    """The scheme's placement."""
+    choices = streams_of(scheme, scenario), least_fraction(scheme, scenario), scheme.backoff_db
+    return Placement(scheme.placement, scheme.name, as_told(scheme, scenario), *choices, scheme.occupancy)
+
+
 def delivery_of(scheme: Scheme, scenario: Scenario) -> Delivery:
     """The scheme's delivery. This is the one place that asks which kind it is."""
     users, antennas, streams = scenario.users, scenario.antennas, streams_of(scheme, scenario)
     name = f"the beamformer of scheme {scheme.name!r}"
-    sender = Sender(scenario.solver, scheme.beamformer, scheme.multicast, name)
+    link = Link(scenario.solver, scheme.beamformer, scheme.multicast, name)
     match scheme.delivery:
         case "coded" if scheme.parts:
-            return ByProfiles(PartitionCaches(users, streams, parts=scheme.parts), antennas, sender)
+            return ByProfiles(PartitionCaches(users, streams, parts=scheme.parts), antennas, link)
         case "coded":
-            return ByProfiles(SharedCaches(users, streams, scheme.top_level), antennas, sender)
+            return ByProfiles(SharedCaches(users, streams, scheme.top_level), antennas, link)
         case "unicast":
-            return ByProfiles(SharedCaches(users, streams, 0), antennas, sender)
+            return ByProfiles(SharedCaches(users, streams, 0), antennas, link)
         case "scheduled":
-            return Scheduled(users, streams, sender)
+            return Scheduled(users, streams, link)
         case "floor":
             return WithoutInterference()
         case "bound":
@@ -280,7 +275,7 @@ def delivery_of(scheme: Scheme, scenario: Scenario) -> Delivery:
             f"scheme {scheme.name!r} has arrays for {family.users} users and {family.antennas} antennas, "
             f"but the scenario has {users} and {antennas}"
         )
-    return ByFamily(family, sender)
+    return ByFamily(family, link)
 
 
 def check_fits(scheme: Scheme, scenario: Scenario) -> None:

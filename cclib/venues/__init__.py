@@ -1,1 +1,1 @@
-"""The room, radio maps, channel draws and the expected rate (paper, section II)."""
+"""Where users are, and what channels they get: halls, maps and crowds."""

@@ -82,7 +82,8 @@ class ChannelMap(RadioMap):
                 power = np.abs(self.channels[:, antenna].astype(complex)) ** 2
                 strengths += power
                 strongest = np.maximum(strongest, self._cell_means(power.mean(axis=1)))
-            for position, snapshot in np.argwhere(~(np.isfinite(strengths) & (strengths > 0)))[:1]:
+            if (unusable := np.argwhere(~(np.isfinite(strengths) & (strengths > 0)))).size:
+                position, snapshot = unusable[0]
                 fault = "zero" if strengths[position, snapshot] == 0 else "NaN or infinite"
                 raise InputError(
                     f"the channel at position {position}, snapshot {snapshot} is {fault} on the {antennas} "

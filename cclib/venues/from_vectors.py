@@ -1,13 +1,12 @@
 """A channel map as a venue: users take the measured or ray-traced vectors themselves."""
 
-import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.special import bdtrc
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
-from cclib.errors import InputError, ResultWarning
+from cclib.errors import InputError, warn
 from cclib.venues import draws
 from cclib.venues.channel_map import ChannelMap
 from cclib.venues.from_levels import Levels
@@ -15,40 +14,36 @@ from cclib.venues.radio_map import RadioMap, decibels
 from cclib.venues.rayleigh import usable_share
 from cclib.venues.rooms import Room
 
-if TYPE_CHECKING:
-    from cclib.study.scenario import Scenario
-
 _MOST_MOVED = 0.1  # the share of users who may find their cell full without a warning
 
 
 class Vectors(Levels):
     _map: ChannelMap
 
-    def __init__(self, scenario: "Scenario", channel_map: ChannelMap) -> None:
-        super().__init__(scenario, channel_map)
-        if scenario.antennas > channel_map.antennas:
+    def __init__(self, channel_map: ChannelMap, antennas: int, csi_error: float, users: int) -> None:
+        super().__init__(channel_map, antennas, csi_error)
+        self._users = users
+        if antennas > channel_map.antennas:
+            raise InputError(f"antennas is {antennas}, but the channel map has only {channel_map.antennas}")
+        if users > (positions := len(channel_map.sample_positions)):
             raise InputError(
-                f"antennas is {scenario.antennas}, but the channel map has only {channel_map.antennas}"
-            )
-        if scenario.users > (positions := len(channel_map.sample_positions)):
-            raise InputError(
-                f"users is {scenario.users}, but the channel map has only {positions} positions, "
+                f"users is {users}, but the channel map has only {positions} positions, "
                 "and no two users share one"
             )
 
     def cells(self, root: draws.Keys, room: int) -> RadioMap:
-        if self._scenario.antennas == self._map.antennas:
+        if self._antennas == self._map.antennas:
             return self._map
         return RadioMap(self._map.positions, decibels(self.room(root, room).snr), self._map.cell_size)
 
     def room(self, root: draws.Keys, room: int) -> Room:
-        return _VectorRoom(self._map, self._scenario.antennas, self._scenario.csi_error)
+        return _VectorRoom(self._map, self._antennas, self._csi_error)
 
     def limits(self) -> dict[str, int]:
         return {"antennas": self._map.antennas, "users": len(self._map.sample_positions)}
 
     def check_crowd(self, probabilities: FloatArray) -> None:
-        users, p = self._scenario.users, probabilities.clip(max=1)
+        users, p = self._users, probabilities.clip(max=1)
         seats = np.minimum(np.bincount(self._map.cell_of), users)
         # The mean of what a binomial count has beyond a cell's positions.
         beyond = users * p * bdtrc(seats - 1, users - 1, p) - seats * bdtrc(seats, users, p)
@@ -58,7 +53,7 @@ class Vectors(Levels):
                 "find their cell full and stand in another, since no two share a position. Bring a map with "
                 "more positions, or widen radius_m"
             )
-            warnings.warn(message, ResultWarning, stacklevel=4)
+            warn(message)
 
     def record(self) -> dict[str, Any]:
         shape = zip(("positions", "antennas", "snapshots"), self._map.channels.shape, strict=True)

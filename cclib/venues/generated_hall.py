@@ -1,90 +1,101 @@
-"""The paper's hall, with new shadowing in each room."""
+"""The paper's hall as a venue, with new shadowing in each room. It may have several transmitters."""
 
-from functools import cached_property
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from cclib import checks
-from cclib.checks import FloatArray
+from cclib.checks import FloatArray, read_only
 from cclib.errors import InputError
+from cclib.paper.hall import cell_centres, edge_distance, mean_snr_db
 from cclib.venues import draws
 from cclib.venues.radio_map import RadioMap, decibels
 from cclib.venues.rayleigh import RayleighRoom
 from cclib.venues.rician import RicianRoom
 from cclib.venues.rooms import Room, Venue
-from cclib.venues.storey import Coverage, open_hall
-
-if TYPE_CHECKING:
-    from cclib.study.scenario import Scenario
 
 
-def hall_sides(scenario: "Scenario") -> tuple[float, float]:
-    """The hall's width along x and its depth along y, in metres."""
-    return scenario.room_size_m, scenario.room_depth_m or scenario.room_size_m
+class Coverage(NamedTuple):
+    """A hall without shadowing: its cells (S, 2), and what each of T transmitters is to them (S, T)."""
+
+    positions: FloatArray
+    snr_db: FloatArray
+    cosines: FloatArray  # of the angle between the x axis and the line to the cell
 
 
+@dataclass(frozen=True)
 class Hall(Venue):
+    """The fields are those of `Scenario`, and `sides_m` is the width and the depth."""
+
+    sides_m: tuple[float, float]
+    cell_size_m: float
+    height_m: float
+    path_loss_exponent: float
+    edge_snr_db: float
+    shadowing_db: float
+    transmitters: tuple[tuple[float, float], ...] | None
+    rician_k_db: float | None
+    antennas: int
+    csi_error: float
+
     unused_fields = ()
     rooms_differ = True
 
-    def __init__(self, scenario: "Scenario") -> None:
-        self._scenario = scenario
-        self._sides = hall_sides(scenario)
-        self._check_cells()
-        self._check_transmitters()
-
-    def _check_cells(self) -> None:
-        cell = self._scenario.cell_size_m
-        sizes = "a hall of {:g} x {:g} m (room_size_m, room_depth_m) and cell_size_m {:g}".format(
-            *self._sides, cell
-        )
-        columns, rows = (side / cell for side in self._sides)
-        if columns * rows > checks.MAX_CELLS:
+    def __post_init__(self) -> None:
+        (width, depth), cell = self.sides_m, self.cell_size_m
+        sizes = f"a hall of {width:g} x {depth:g} m (room_size_m, room_depth_m) and cell_size_m {cell:g}"
+        if (cells := width / cell * depth / cell) > checks.MAX_CELLS + 0.5:
+            raise InputError(f"{sizes} give {cells:,.0f} cells, and the limit is {checks.MAX_CELLS:,}")
+        if odd := [side for side in (width / cell, depth / cell) if abs(side - round(side)) > 1e-6 * side]:
+            raise InputError(f"a whole number of cells must fit the room's side, but {sizes} give {odd[0]:g}")
+        if self.transmitters and self.antennas % (count := len(self.transmitters)):
             raise InputError(
-                f"{sizes} give {columns * rows:,.0f} cells, and the limit is {checks.MAX_CELLS:,}"
+                f"antennas must divide evenly among the transmitters, got {self.antennas} for {count}"
             )
-        for side in (side for side in (columns, rows) if abs(side - round(side)) > 1e-6 * side):
-            raise InputError(f"a whole number of cells must fit the room's side, but {sizes} give {side:g}")
-
-    def _check_transmitters(self) -> None:
-        transmitters, antennas, (width, depth) = (
-            self._scenario.transmitters,
-            self._scenario.antennas,
-            self._sides,
-        )
-        if transmitters and antennas % len(transmitters):
+        if outside := [
+            (x, y) for x, y in self.transmitters or () if not (0 <= x <= width and 0 <= y <= depth)
+        ]:
+            x, y = outside[0]
             raise InputError(
-                f"antennas must divide evenly among the transmitters, got {antennas} for {len(transmitters)}"
+                f"the transmitter at ({x:g}, {y:g}) is outside the hall of {width:g} x {depth:g} m"
             )
-        for x, y in transmitters or ():
-            if not (0 <= x <= width and 0 <= y <= depth):
-                raise InputError(
-                    f"the transmitter at ({x:g}, {y:g}) is outside the hall of {width:g} x {depth:g} m"
-                )
 
-    @cached_property
-    def _coverage(self) -> Coverage:
-        s = self._scenario
-        return open_hall(
-            self._sides, s.cell_size_m, s.height_m, s.path_loss_exponent, s.edge_snr_db, s.transmitters
-        )
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The columns and rows of cells."""
+        return round(self.sides_m[0] / self.cell_size_m), round(self.sides_m[1] / self.cell_size_m)
 
     def _snr_db(self, root: draws.Keys, room: int) -> FloatArray:
         """(S, T). The first transmitter keeps the shadowing that it would have alone."""
-        snr_db = self._coverage.snr_db
+        snr_db = coverage(self).snr_db
         shadowing = draws.shadowing(root, room, snr_db.size).reshape(snr_db.shape, order="F")
-        return snr_db + self._scenario.shadowing_db * shadowing
+        return snr_db + self.shadowing_db * shadowing
 
     def cells(self, root: draws.Keys, room: int) -> RadioMap:
         snr_db = self._snr_db(root, room)
         mean_db = snr_db[:, 0] if snr_db.shape[1] == 1 else decibels((10 ** (snr_db / 10)).mean(axis=1))
-        return RadioMap(self._coverage.positions, mean_db, self._scenario.cell_size_m)
+        return RadioMap(coverage(self).positions, mean_db, self.cell_size_m)
 
     def room(self, root: draws.Keys, room: int) -> Room:
-        s, levels = self._scenario, 10 ** (self._snr_db(root, room) / 10)
-        if levels.shape[1] == 1 and s.rician_k_db is None:
-            return RayleighRoom(levels[:, 0], s.antennas, s.csi_error)
-        k_factor = 0 if s.rician_k_db is None else 10 ** (s.rician_k_db / 10)
-        return RicianRoom(levels, self._coverage.cosines, s.antennas, k_factor, s.csi_error)
+        levels = 10 ** (self._snr_db(root, room) / 10)
+        if levels.shape[1] == 1 and self.rician_k_db is None:
+            return RayleighRoom(levels[:, 0], self.antennas, self.csi_error)
+        k_factor = 0 if self.rician_k_db is None else 10 ** (self.rician_k_db / 10)
+        return RicianRoom(levels, coverage(self).cosines, self.antennas, k_factor, self.csi_error)
 
     def record(self) -> None:
         return None
+
+
+@lru_cache(maxsize=2)
+def coverage(hall: Hall) -> Coverage:
+    """The edge SNR holds as far from any transmitter as a corner is from one above the centre."""
+    width, depth = hall.sides_m
+    positions = cell_centres(*hall.shape, hall.cell_size_m)
+    offsets = positions[:, None] - np.array(hall.transmitters or [(width / 2, depth / 2)])
+    distance = np.sqrt((offsets**2).sum(axis=2) + hall.height_m**2)
+    edge = edge_distance(width, depth, hall.height_m)
+    snr_db = mean_snr_db(distance, edge, hall.edge_snr_db, hall.path_loss_exponent)
+    return Coverage(read_only(positions), read_only(snr_db), read_only(offsets[:, :, 0] / distance))

@@ -1,7 +1,6 @@
 """Where people stand: weighted points, and the chance of each cell that follows from them."""
 
 import hashlib
-import warnings
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 
 from cclib import checks
 from cclib.checks import FloatArray, IntArray
-from cclib.errors import InputError, ResultWarning
+from cclib.errors import InputError, warn
 from cclib.venues.radio_map import RadioMap, cell_indices
 
 _REACH = 8  # radii; beyond them a point's weight is under 2e-14 of its peak
@@ -95,7 +94,7 @@ class Occupancy:
                 f"{_span(venue.positions)}; check the units (scale), the origin (offset) and the axes (x, y)"
             )
         effect = "they count only for the cells near them" if self.radius_m else "they were left out"
-        warnings.warn(f"{message}; {effect}", ResultWarning, stacklevel=3)
+        warn(f"{message}; {effect}")
 
     @cached_property
     def sha256(self) -> str:

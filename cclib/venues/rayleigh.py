@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.paper.hall import rayleigh_channels
 from cclib.paper.rate import expected_rate
 from cclib.venues import draws
 
@@ -34,4 +33,4 @@ class RayleighRoom:
     ) -> tuple[IntArray, ComplexArray]:
         cells = draws.locations(keys, count, self.snr.size, probabilities)
         power = self.snr[cells] * usable_share(self.snr[cells], self.csi_error)
-        return cells, np.sqrt(power)[:, :, None] * draws.fading(keys, count, self.antennas)
+        return cells, rayleigh_channels(power, draws.fading(keys, count, self.antennas))

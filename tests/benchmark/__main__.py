@@ -16,8 +16,8 @@ from support import CCLIB, drops_of
 import cclib
 from cclib import Scenario
 from cclib.deliveries.profiles import SharedCaches
-from cclib.link.timing import Sender
-from cclib.study.scheme import PAPER_SCHEMES, delivery_of
+from cclib.link.timing import Link
+from cclib.study.scheme import PAPER_SCHEMES
 
 DEFAULT = Scenario()
 PROPOSED = PAPER_SCHEMES["multi_user_coded"]
@@ -32,10 +32,9 @@ def solvers():
     exact = np.array([cclib.beamform(*problem).brackets[-1, 0] for problem in problems])
     cclib.beamform(*problems[0], solver="cvxpy")
     transmissions = sum(
-        count
+        len(list(cclib.transmissions(channels, cached, coded=scheme.delivery == "coded")))
         for scheme in PAPER_SCHEMES.values()
-        for cached in drops_of(DEFAULT, scheme)[1]
-        for count, _ in delivery_of(scheme, DEFAULT).transmissions(cached)
+        for channels, cached in zip(*drops_of(DEFAULT, scheme), strict=True)
     )
 
     row = table("method", "time per transmission (µs)", "times faster than CVXPY", "largest error")
@@ -87,7 +86,7 @@ def estimator():
         scenario = Scenario(users=users, antennas=antennas, drops=drops)
         channels, cached = drops_of(scenario, PROPOSED)
         sampled, summed = (
-            SharedCaches(users, antennas).times(channels, cached, np.arange(drops), Sender(), most)[0]
+            SharedCaches(users, antennas).times(channels, cached, np.arange(drops), Link(), most)[0]
             for most in (1_000, np.inf)
         )
         error = 100 * (sampled / summed - 1)

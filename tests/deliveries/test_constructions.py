@@ -6,7 +6,7 @@ import pytest
 from support import example_arrays
 
 import cclib
-from cclib.paper.mlpda import check_definition_2
+from cclib.paper.lapda import check_definition_2
 
 
 def meets_definition_1(entries, antennas):

@@ -7,7 +7,7 @@ from support import rayleigh
 import cclib
 from cclib.deliveries.partitions import Partition, PartitionCaches
 from cclib.deliveries.profiles import SharedCaches
-from cclib.link.timing import Sender
+from cclib.link.timing import Link
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ def test_sampled_rounds_take_every_transmission_equally_often():
 def test_the_estimator_is_unbiased_and_within_its_standard_error(caches):
     rng = np.random.default_rng(0)
     channels = np.array([rayleigh(rng, caches.users, 3) for _ in range(30)])
-    drops = channels, rng.uniform(0.25, 0.9, (30, caches.users)), np.arange(30), Sender(multicast=True)
+    drops = channels, rng.uniform(0.25, 0.9, (30, caches.users)), np.arange(30), Link(multicast=True)
     (sampled, estimated), (exact, also_estimated) = caches.times(*drops, summed=10), caches.times(*drops)
     errors = sampled / exact - 1
     assert estimated.all() and not also_estimated.any()

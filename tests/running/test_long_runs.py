@@ -5,7 +5,6 @@ import signal
 import sys
 import threading
 import tracemalloc
-from contextlib import nullcontext
 
 import pytest
 from long_runs import SCENARIO, assert_identical, expected, started
@@ -96,18 +95,3 @@ cclib.simulate(cclib.Scenario(), cclib.Scheme("stuck", delivery=lambda *_: threa
         wait_until(lambda: bar.exists() and "simulating" in bar.read_text())
         process.send_signal(signal.SIGINT)
         assert "KeyboardInterrupt" in process.communicate(timeout=60)[1]
-
-
-def test_the_timing_of_cvxpy_can_be_stopped_too(monkeypatch):
-    release = threading.Event()
-
-    def stop(*_):
-        raise Stop
-
-    monkeypatch.setattr(
-        "cclib.running.forecast.beamform", lambda h, *_, **__: len(h) > 1 and release.wait(60)
-    )
-    monkeypatch.setattr("cclib.running.forecast.progress_bar", lambda *_: nullcontext(stop))
-    with pytest.raises(Stop):
-        cclib.simulate(Scenario(solver="cvxpy"))
-    release.set()

@@ -4,7 +4,6 @@ from scipy import integrate, special, stats
 
 import cclib
 from cclib.venues.rayleigh import RayleighRoom
-from cclib.venues.storey import open_hall
 
 
 @pytest.mark.parametrize("snr, antennas, rate", [(1000, 1, 9.143619), (3, 6, 4.138808), (0.01, 6, 0.083684)])
@@ -76,10 +75,11 @@ def test_back_off_scales_what_estimation_error_leaves():
 
 
 def test_an_oblong_hall_has_its_transmitter_at_the_centre_and_its_edge_snr_at_the_corner():
-    hall = open_hall((0.7, 0.3), 0.1, 0.2, 2.0, 5.0, None)  # 0.7 / 0.1 and 0.3 / 0.1 fall just short
+    sizes = {"room_size_m": 0.7, "room_depth_m": 0.3, "cell_size_m": 0.1}  # the quotients fall just short
+    hall = cclib.Scenario(**sizes, height_m=0.2, path_loss_exponent=2, shadowing_db=0).venue()
     assert hall.positions.shape == (21, 2)
     squares = ((hall.positions - [0.35, 0.15]) ** 2).sum(axis=1) + 0.2**2
-    assert hall.snr_db[:, 0] == pytest.approx(5 - 10 * np.log10(squares / (0.35**2 + 0.15**2 + 0.2**2)))
+    assert hall.snr_db == pytest.approx(5 - 10 * np.log10(squares / (0.35**2 + 0.15**2 + 0.2**2)))
 
 
 @pytest.mark.parametrize(

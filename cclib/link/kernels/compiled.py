@@ -1,7 +1,9 @@
 """How the kernels are compiled, and kept on disk between runs."""
 
+import hashlib
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -12,10 +14,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # The kernels run under Python threads, hence nogil. They test for NaN, hence only part of fastmath.
 # Leave out "reassoc" too: with it, a kernel rounds one way when just compiled and another when loaded.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_DIGEST = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py"))))).digest()
 
 
 class _Cache(FunctionCache):
     """Numba's cache on disk, but a full disk costs only the time to compile again."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # Numba watches only the kernel's own file, and would miss a change in a kernel that it calls.
+        self._cache_file._source_stamp = _DIGEST
 
     def load_overload(self, *arguments: Any) -> Any:
         try:

@@ -14,7 +14,9 @@ import math
 
 import numpy as np
 
-from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
+from cclib.checks import BoolArray, ComplexArray, FloatArray
+from cclib.link.kernels.algebra import inner, square
+from cclib.link.kernels.batch import Batch
 from cclib.link.kernels.compiled import inner_kernel, kernel
 
 TOLERANCE = 1e-6
@@ -158,10 +160,7 @@ def solve_uplink(
     sinr, dual = np.empty(users), np.empty(users)
     brackets = np.empty((MAX_ROUNDS, 2))
     for k in range(users):
-        strength = 0.0
-        for a in range(antennas):
-            strength += channels[k, a].real ** 2 + channels[k, a].imag ** 2
-        dual[k] = need[k] / strength
+        dual[k] = need[k] / inner(channels, k, channels, k).real
     rounds = 0
     while rounds < MAX_ROUNDS:
         total = 0.0
@@ -176,10 +175,7 @@ def solve_uplink(
             disturbance = 1.0
             for j in range(users):
                 if j == k or interference[j, k]:
-                    product = 0j
-                    for a in range(antennas):
-                        product += channels[j, a].conjugate() * receivers[k, a]
-                    gains[k, j] = product.real**2 + product.imag**2
+                    gains[k, j] = square(inner(channels, j, receivers, k))
                     if j != k:
                         disturbance += gains[k, j] * dual[j]
             sinr[k] = dual[k] * gains[k, k] / disturbance
@@ -206,19 +202,12 @@ def downlink_powers(gains: FloatArray, sinr: FloatArray) -> FloatArray:
 
 
 @kernel
-def batch_times(
-    channels: ComplexArray,
-    need: FloatArray,
-    given: ComplexArray,
-    stars: BoolArray,
-    rows: IntArray,
-    users: IntArray,
-    starts: IntArray,
-) -> FloatArray:
-    """The time of each transmission of a `Batch` in which every user has data. NaN did not converge.
+def batch_times(channels: ComplexArray, batch: Batch, given: ComplexArray) -> FloatArray:
+    """The time of each transmission of a batch in which every stream has data. NaN did not converge.
 
     `given` holds a unit direction for each of the batch's streams, or has no rows.
     """
+    stars, rows, columns, users, sizes, starts = batch
     times = np.zeros(starts.size - 1)
     for n in range(times.size):
         first, size = starts[n], starts[n + 1] - starts[n]
@@ -229,11 +218,11 @@ def batch_times(
         interference = np.empty((size, size), np.bool_)
         for k in range(size):
             user = users[first + k]
-            wanted[k] = need[user]
+            wanted[k] = sizes[first + k] * math.log(2)
             for a in range(channels.shape[1]):
                 served[k, a] = channels[user, a]
             for i in range(size):
-                interference[k, i] = not stars[rows[first + i], user]
+                interference[k, i] = not stars[rows[first + i], columns[first + k]]
         least, most = solve_uplink(served, wanted, interference, given[first : first + size])[3][-1]
         times[n] = most if most <= least * (1 + TOLERANCE) < math.inf else math.nan
     return times

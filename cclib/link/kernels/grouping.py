@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.link.kernels.algebra import inner, project, sweep
 from cclib.link.kernels.compiled import inner_kernel, kernel
 
 _WINDOW = 10  # the next users in order of speed, from whom a group is filled
@@ -39,22 +40,11 @@ def _greedy(channels: ComplexArray, order: IntArray, size: int) -> IntArray:
         group, seat = divmod(place, size)
         chosen, best = 0, -1.0
         for i in range(min(_WINDOW if seat else 1, len(waiting))):
-            channel, whole, left = channels[waiting[i]], 0.0, 0.0
-            for a in range(antennas):
-                rest[a] = channel[a]
-            for b in range(seat):
-                along = 0j
+            outside = project(channels, waiting[i], basis, seat, rest)
+            if outside > best:
+                chosen, best = i, outside
                 for a in range(antennas):
-                    along += basis[b, a].conjugate() * rest[a]
-                for a in range(antennas):
-                    rest[a] -= along * basis[b, a]
-            for a in range(antennas):
-                whole += channel[a].real ** 2 + channel[a].imag ** 2
-                left += rest[a].real ** 2 + rest[a].imag ** 2
-            if left / whole > best:
-                chosen, best = i, left / whole
-                for a in range(antennas):
-                    basis[seat, a] = rest[a] * (left**-0.5 if best > 1e-18 else 0.0)
+                    basis[seat, a] = rest[a]
         groups[group, seat] = waiting.pop(chosen)
     return groups
 
@@ -71,26 +61,15 @@ def _estimate(
     for i in range(seats.size):
         cost[i] = need[seats[i]] / gram[seats[i], seats[i]].real if need[seats[i]] > 0 else 0.0
         total += cost[i]
-    # Cholesky factor of the Gram matrix plus the reciprocal dual powers, and then the factor's inverse.
     for i in range(seats.size):
         for j in range(i + 1):
-            entry = gram[seats[i], seats[j]]
-            for k in range(j):
-                entry -= work[i, k] * work[j, k].conjugate()
-            if j < i:
-                work[i, j] = entry * work[j, j].real
-            else:
-                work[i, i] = (max(entry.real, 0.0) + (total / cost[i] if cost[i] else 1.0)) ** -0.5
+            work[i, j] = gram[seats[i], seats[j]]
+        work[i, i] += total / cost[i] if cost[i] else 1.0  # the reciprocal of the user's dual power
+    sweep(work, seats.size)
     for j in range(seats.size):
         if not cost[j]:
             continue
-        diagonal = work[j, j].real ** 2
-        for i in range(j + 1, seats.size):
-            entry = work[i, j] * work[j, j].real
-            for k in range(j + 1, i):
-                entry += work[i, k] * work[j, k]
-            work[j, i] = -entry * work[i, i].real
-            diagonal += work[j, i].real ** 2 + work[j, i].imag ** 2
+        diagonal = -work[j, j].real
         dual = cost[j] / total
         cost[j] = dual / max(dual / diagonal - 1, 1e-12)  # the power that one unit of SINR takes
         most = max(most, need[seats[j]] / math.log1p(1 / cost[j]))
@@ -112,7 +91,7 @@ def _swap(channels: ComplexArray, need: FloatArray, groups: IntArray) -> None:
     """Improve `groups` in place."""
     count, size = groups.shape
     gram, needs = np.zeros((2 * size, 2 * size), np.complex128), np.zeros(2 * size)
-    work, cost = np.empty((size, size), np.complex128), np.empty(size)
+    work, cost = np.empty((size + 1, size), np.complex128), np.empty(size)
     users, seats = np.empty(2 * size, np.int64), np.empty(2 * size, np.int64)
     one, other = seats[:size], seats[size:]
     for turn in range(_PASSES * count):
@@ -122,9 +101,7 @@ def _swap(channels: ComplexArray, need: FloatArray, groups: IntArray) -> None:
                 seats[i], users[i] = i, groups[first if i < size else second, i % size]
                 needs[i] = need[users[i]] if users[i] >= 0 else 0.0
                 for j in range(i + 1):
-                    product = 0j
-                    for a in range(channels.shape[1] if needs[i] and needs[j] else 0):
-                        product += channels[users[i], a].conjugate() * channels[users[j], a]
+                    product = inner(channels, users[i], channels, users[j]) if needs[i] and needs[j] else 0j
                     gram[i, j], gram[j, i] = product, product.conjugate()
             best = _estimate(gram, needs, one, work, cost) + _estimate(gram, needs, other, work, cost)
             for i in range(size):

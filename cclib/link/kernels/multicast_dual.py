@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.link.kernels.algebra import cholesky, divide, inner, square
 from cclib.link.kernels.compiled import inner_kernel, kernel
 
 TOLERANCE = 1e-6
@@ -34,51 +35,6 @@ class _Users(NamedTuple):
 
 
 @inner_kernel
-def _inner(left: ComplexArray | FloatArray, i: int, right: ComplexArray | FloatArray, j: int) -> complex:
-    """left[i]^H right[j]."""
-    total = 0j
-    for a in range(left.shape[1]):
-        total += left[i, a].conjugate() * right[j, a]
-    return total
-
-
-@inner_kernel
-def _square(z: complex) -> float:
-    return z.real * z.real + z.imag * z.imag
-
-
-@inner_kernel
-def _cholesky(matrix: ComplexArray | FloatArray) -> bool:
-    """Replace a lower triangle by its Cholesky factor. False if the matrix is not positive definite."""
-    for j in range(len(matrix)):
-        scale = 0.0
-        for i in range(j, len(matrix)):
-            total = matrix[i, j]
-            for k in range(j):
-                total -= matrix[i, k] * matrix[j, k].conjugate()
-            if i == j:
-                if not total.real > 0:
-                    return False
-                scale = 1 / math.sqrt(total.real)
-            matrix[i, j] = total * scale
-    return True
-
-
-@inner_kernel
-def _divide(factor: ComplexArray | FloatArray, rows: ComplexArray | FloatArray, adjoint: bool) -> None:
-    """Multiply each row, as a vector, by the inverse of a lower triangular factor or of its adjoint."""
-    n = len(factor)
-    for step in range(n):
-        a = n - 1 - step if adjoint else step
-        scale = 1 / factor[a, a].real
-        for k in range(len(rows)):
-            total = rows[k, a]
-            for b in range(a + 1, n) if adjoint else range(a):
-                total -= (factor[b, a].conjugate() if adjoint else factor[a, b]) * rows[k, b]
-            rows[k, a] = total * scale
-
-
-@inner_kernel
 def _factorise(vectors: ComplexArray, weights: FloatArray, sign: float, factor: ComplexArray) -> bool:
     """Set `factor` to the Cholesky factor of I + sign sum(weight_k vector_k vector_k^H), if it has one."""
     for a in range(len(factor)):
@@ -90,7 +46,7 @@ def _factorise(vectors: ComplexArray, weights: FloatArray, sign: float, factor: 
                 scaled = sign * weights[k] * vectors[k, a]
                 for b in range(a + 1):
                     factor[a, b] += scaled * vectors[k, b].conjugate()
-    return _cholesky(factor)
+    return cholesky(factor)
 
 
 @inner_kernel
@@ -126,7 +82,7 @@ def _visit(gram: ComplexArray, own: ComplexArray, heard: ComplexArray, k: int, w
     given = heard[k, 0] - own[k, 0], heard[k, 1] - own[k, 1]
     # The addition is in phase with what the others give. Some of the old one stays, or phases would swing.
     aim = given[0] + 0.2 * own[k, 0], given[1] + 0.2 * own[k, 1]
-    scale = 1 / math.sqrt(_square(aim[0]) + _square(aim[1]))
+    scale = 1 / math.sqrt(square(aim[0]) + square(aim[1]))
     lack = max(wanted - (aim[0].conjugate() * given[0] + aim[1].conjugate() * given[1]).real * scale, 0.0)
     new = aim[0] * (lack * scale), aim[1] * (lack * scale)
     change = new[0] - own[k, 0], new[1] - own[k, 1]
@@ -145,7 +101,7 @@ def _sweeps(users: _Users, speed: float, weights: FloatArray) -> ComplexArray:
     own, heard = np.zeros((count, 2), np.complex128), np.zeros((count, 2), np.complex128)
     for k in range(count):
         for j in range(k + 1):
-            gram[k, j] = _inner(users.directions, j, users.directions, k)
+            gram[k, j] = inner(users.directions, j, users.directions, k)
             gram[j, k] = gram[k, j].conjugate()
     for k in range(count):
         wanted[k], weights[k] = math.sqrt(_demand(users, k, speed)), 1.0
@@ -156,17 +112,17 @@ def _sweeps(users: _Users, speed: float, weights: FloatArray) -> ComplexArray:
     for _ in range(_MAX_SWEEPS // 4):
         for _ in range(4):
             for k in range(count):
-                if weights[k] > 0 or _square(heard[k, 0]) + _square(heard[k, 1]) < wanted[k] ** 2:
+                if weights[k] > 0 or square(heard[k, 0]) + square(heard[k, 1]) < wanted[k] ** 2:
                     weights[k] = _visit(gram, own, heard, k, wanted[k]) / wanted[k]
         power = growth = error = 0.0
         for k in range(count):
             if weights[k] > 0:
-                shortfall = wanted[k] ** 2 - _square(heard[k, 0]) - _square(heard[k, 1])
+                shortfall = wanted[k] ** 2 - square(heard[k, 0]) - square(heard[k, 1])
                 power += weights[k] * shortfall  # the power that it will take to make this up
                 growth += weights[k] * (wanted[k] ** 2 + 1 / users.strength[k]) * users.need[k] * speed
                 for r in range(2):
                     power += (own[k, r].conjugate() * heard[k, r]).real
-                    error = max(error, _square(own[k, r] - weights[k] * heard[k, r]) / wanted[k] ** 2)
+                    error = max(error, square(own[k, r] - weights[k] * heard[k, r]) / wanted[k] ** 2)
                 error = max(error, (shortfall / wanted[k] ** 2) ** 2 / 16)
         if abs(power - 1) > 0.05 * TOLERANCE:
             speed *= math.exp(-math.log(power) * power / growth)
@@ -220,19 +176,19 @@ def _barrier(users: _Users, speed: float, weights: FloatArray) -> ComplexArray:
         for k in range(count):
             for a in range(antennas):
                 whitened[k, a] = users.directions[k, a]
-        _divide(factor, whitened, False)
+        divide(factor, whitened, False)
         for k in range(count):
             for j in range(k + 1):
-                hessian[k, j] = _square(_inner(whitened, k, whitened, j))
+                hessian[k, j] = square(inner(whitened, k, whitened, j))
             steps[1, k] = _demand(users, k, speed) / gap
             steps[0, k] = steps[1, k] + 1 / weights[k] - math.sqrt(hessian[k, k])
             # The 1e-14 is for users with one direction, who would make the matrix singular to rounding.
             hessian[k, k] = hessian[k, k] * (1 + 1e-14) + 1 / weights[k] ** 2
-        if not _cholesky(hessian):
+        if not cholesky(hessian):
             break
-        _divide(hessian, steps, False)
-        distance = math.sqrt(_inner(steps, 0, steps, 0).real)
-        _divide(hessian, steps, True)
+        divide(hessian, steps, False)
+        distance = math.sqrt(inner(steps, 0, steps, 0).real)
+        divide(hessian, steps, True)
         if distance < 0.9 and gap <= last_gap:
             _factorise(whitened, steps[0], 1.0, middle)
             break
@@ -258,7 +214,7 @@ def _barrier(users: _Users, speed: float, weights: FloatArray) -> ComplexArray:
     for r in range(antennas):
         for a in range(antennas):
             beams[r, a] = middle[a, r]
-    _divide(factor, beams, True)
+    divide(factor, beams, True)
     return beams
 
 
@@ -297,7 +253,7 @@ def solve(channels: ComplexArray, need: FloatArray) -> tuple[ComplexArray, Float
     users = _Users(np.empty((count, antennas), np.complex128), np.empty(count), np.empty(count))
     speeds, brackets = np.empty(count), np.empty((MAX_ROUNDS, 2))
     for k in range(count):
-        users.strength[k], users.need[k] = _inner(channels, k, channels, k).real, need[k]
+        users.strength[k], users.need[k] = inner(channels, k, channels, k).real, need[k]
         speeds[k] = math.log1p(users.strength[k]) / need[k]
         for a in range(antennas):
             users.directions[k, a] = channels[k, a] * (1 / math.sqrt(users.strength[k]))
@@ -312,11 +268,11 @@ def solve(channels: ComplexArray, need: FloatArray) -> tuple[ComplexArray, Float
             limit = _speed_limit(slowest, weights, limit)
         power, reached, settled = 0.0, math.inf, True
         for r in range(len(beams)):
-            power += _inner(beams, r, beams, r).real
+            power += inner(beams, r, beams, r).real
         for k in range(count):
             gain = 0.0
             for r in range(len(beams)):
-                gain += _square(_inner(users.directions, k, beams, r)) / power
+                gain += square(inner(users.directions, k, beams, r)) / power
             speeds[k] = math.log1p(gain * users.strength[k]) / users.need[k] if gain > 0 else 0.0
             reached = min(reached, speeds[k])
             settled &= k >= admitted or limit <= speeds[k] * (1 + TOLERANCE)
@@ -336,10 +292,10 @@ def _in_their_span(channels: ComplexArray) -> ComplexArray:
     count, antennas = channels.shape
     coordinates = np.zeros((count, count), np.complex128)
     for k in range(count):
-        length = math.sqrt(_inner(channels, k, channels, k).real)
+        length = math.sqrt(inner(channels, k, channels, k).real)
         coordinates[k, k] = length
         for j in range(k + 1, count if length > 0 else 0):
-            coordinates[j, k] = _inner(channels, k, channels, j) * (1 / length)
+            coordinates[j, k] = inner(channels, k, channels, j) * (1 / length)
             for a in range(antennas):
                 channels[j, a] -= channels[k, a] * (coordinates[j, k] * (1 / length))
     return coordinates

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.link.kernels.algebra import inner, sweep
 from cclib.link.kernels.compiled import inner_kernel, kernel
 
 # A sampled sub-phase stops at this relative standard error, judged from at least this many rounds.
@@ -51,25 +52,6 @@ class _Profiles(NamedTuple):
 
 
 @inner_kernel
-def _sweep(matrix: ComplexArray, n: int) -> None:
-    """Replace a positive definite matrix, held as a lower triangle, by minus its inverse. Row n is scratch.
-
-    This is Gauss-Jordan elimination in the form that keeps the matrix Hermitian, at half the work.
-    """
-    for k in range(n):
-        pivot = 1 / matrix[k, k].real
-        for j in range(k):
-            matrix[n, j], matrix[k, j] = matrix[k, j], 0.0
-        for j in range(k, n):
-            matrix[n, j], matrix[j, k] = matrix[j, k].conjugate(), 0.0
-        matrix[n, k] = -1.0
-        for i in range(n):
-            factor = complex(matrix[n, i].real * pivot, -matrix[n, i].imag * pivot)
-            for j in range(i + 1):
-                matrix[i, j] -= factor * matrix[n, j]
-
-
-@inner_kernel
 def _linearise(p: _Profiles, g: int) -> None:
     """Set p.system to the equations for the factors by which profile g's dual powers meet their targets.
 
@@ -83,7 +65,7 @@ def _linearise(p: _Profiles, g: int) -> None:
         for j in range(k + 1):
             e[k, j] = p.gram[g, k, j]
         e[k, k] += p.reciprocal[k]
-    _sweep(e, n)
+    sweep(e, n)
     for k in range(n):
         error = -e[k, k].real * p.reciprocal[k]
         signal = 1 - error
@@ -298,10 +280,7 @@ def _load(p: _Profiles, g: int, channels: ComplexArray, need: FloatArray) -> Non
             p.need[g, n], p.table[n] = need[user], user
             n += 1
             for j in range(n):
-                product = 0j
-                for a in range(channels.shape[1]):
-                    product += channels[user, a].conjugate() * channels[p.table[j], a]
-                p.gram[g, n - 1, j] = product
+                p.gram[g, n - 1, j] = inner(channels, user, channels, p.table[j])
     p.size[g], p.length[g], p.cursor[g] = n, 0, 1
 
 

@@ -1,0 +1,75 @@
+"""Delivery by a user's own arrays, in a study."""
+
+from typing import Any
+
+import numpy as np
+
+from cclib.checks import BoolArray, ComplexArray, FloatArray
+from cclib.deliveries.by_arrays import price_of_arrays
+from cclib.deliveries.interface import Delivery, Drops
+from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, sampled_mean
+from cclib.errors import InputError
+from cclib.link.kernels.batch import Batch
+from cclib.link.timing import Link
+from cclib.paper.lapda import ArrayFamily
+from cclib.paper.memory_sharing import sub_phases
+from cclib.paper.mlpda import MLPDA
+
+_ROUND = 16  # transmissions in one round of a sample
+
+
+def require_single_antenna(array: MLPDA) -> None:
+    """Refuse multicast on an array in which a user may lack another's payload."""
+    if array.antennas > 1:
+        raise InputError(
+            "multicast needs arrays made with antennas=1, so that every user caches all payloads of a "
+            f"transmission but its own; these have antennas={array.antennas}"
+        )
+
+
+class ByFamily(Delivery):
+    """A family of arrays at different cache fractions, between which memory is shared."""
+
+    microseconds = 5_000
+
+    def __init__(self, family: ArrayFamily, link: Link) -> None:
+        if link.multicast:
+            require_single_antenna(family.given[0])
+        self._family, self._link = family, link
+
+    def _sub_phases(self, cached: FloatArray) -> dict[int, Batch]:
+        """The transmissions of each sub-phase. It makes no plan, but does make sure that one exists."""
+        family, batches = self._family, {}
+        step, shares, loads = sub_phases(cached, family.steps)
+        for phase in np.flatnonzero(loads.any(axis=1)).tolist():
+            common = family.ladder[step + phase]
+            for part in (0, 1):
+                for user, own in enumerate(family.arrays_in_use(cached, shares[phase, part], part)):
+                    family.mapping(common, own, user)
+            batches[phase] = Batch.of_array(common, loads[phase])
+        return batches
+
+    def times(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
+        times, estimated = np.zeros(len(drops.cached)), np.zeros(len(drops.cached), bool)
+        for d, channels in enumerate(drops.channels):
+            for phase, batch in self._sub_phases(drops.cached[d]).items():
+                # An array of unknown structure needs a large sample, so only a long multicast is estimated.
+                if self._link.multicast and batch.transmissions > 5 * SUMMED_IN_A_STUDY:
+                    times[d] += self._estimate(channels, batch, 2 * drops.seeds[d] + phase)
+                    estimated[d] = True
+                else:
+                    times[d] += self._link.times(channels, batch).sum()
+        return times, estimated
+
+    def _estimate(self, channels: ComplexArray, batch: Batch, seed: int) -> float:
+        def rounds(rng: np.random.Generator, count: int) -> FloatArray:
+            chosen = batch.select(rng.integers(batch.transmissions, size=count * _ROUND))
+            return self._link.times(channels, chosen).reshape(count, _ROUND).mean(axis=1)
+
+        return batch.transmissions * sampled_mean(rounds, seed)
+
+    def arrays(self) -> list[MLPDA]:
+        return list(self._family.given)
+
+    def price(self, cached: FloatArray) -> dict[str, Any]:
+        return price_of_arrays(self._family, cached)
