@@ -9,7 +9,8 @@ from cclib import checks
 from cclib.checks import BoolArray, IntArray
 from cclib.errors import ArrayError, InputError
 from cclib.files import array_cells, array_text, text
-from cclib.files.containers import Rows, passed_over, pick, read_binary
+from cclib.files.containers import Rows, read_file
+from cclib.files.variables import passed_over, pick
 from cclib.paper.mlpda import MAX_ENTRIES, MLPDA
 
 MAX_ARRAY_BYTES = 100_000_000
@@ -80,10 +81,9 @@ def _as_array(labels: IntArray, antennas: int, zero: str | None, notes: list[str
 
 
 def _cells(path: str | Path, key: str | None, notes: list[str]) -> Rows:
-    with text.opened(path, MAX_ARRAY_BYTES) as file:
-        found = read_binary(file, key, notes)
-        if found is None:
-            return array_text.cells_of(text.decode(file.read()), notes)
+    found = read_file(path, key, notes, MAX_ARRAY_BYTES)
+    if isinstance(found, str):
+        return array_text.cells_of(found, notes)
     if isinstance(found, list):
         return found
     matrices = {name: value for name, value in found.items() if value.ndim == 2 and (value.size > 1 or key)}

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from cclib import checks
 from cclib.errors import InputError
-from cclib.files.containers import Variables, pick
-from cclib.files.variables import as_rows
+from cclib.files import text
+from cclib.files.variables import Variables, names_positions, pick
 
 ORDERS = {
     "sionna": "position rx_antenna transmitter antenna snapshot snapshot",
@@ -19,7 +19,18 @@ ORDERS = {
     "quadriga": "rx_antenna antenna snapshot position",
 }
 _KEPT = ("position", "antenna", "snapshot")
-_WORDS = (*_KEPT, "rx_antenna", "transmitter", "part")
+WORDS = (*_KEPT, "rx_antenna", "transmitter", "part")
+_STATED = {  # what a file calls an axis, and the words that agree with it: the first is its meaning
+    "position|pos|location|point|user|ue|receiver|x|y": ["position"],
+    "(tx |bs )?(antenna|ant)": ["antenna", "rx_antenna", "transmitter"],
+    "(rx|ue) (antenna|ant)": ["rx_antenna", "position", "snapshot", "antenna"],
+    "transmitter": ["transmitter", "antenna"],
+    "subcarrier|frequency|frequencie|freq": ["snapshot"],
+    "snapshot|time": ["snapshot", "position"],
+    "part|complex|ri": ["part"],
+    "path|tap|delay": [],
+}
+IF_PATHS = "export the frequency response: Sionna's cfr, DeepMIMO's with freq_domain=1, or QuaDRiGa's fr"
 _PARTS = {"real": "imag", "re": "im", "Real": "Imag", "Re": "Im", "REAL": "IMAG", "RE": "IM"}
 
 
@@ -57,18 +68,55 @@ def _is_pair(variables: Variables, real: str, imaginary: str) -> bool:
     return parts[0].shape == parts[1].shape and not any(map(np.iscomplexobj, parts))
 
 
+def find_positions(variables: Variables, counts: Sequence[int]) -> list[str]:
+    """The name of the array with one of these numbers of positions, or the names of an x and a y, or none."""
+    real = {name: array for name, array in variables.items() if array.dtype.kind in "fiu"}
+    found = [name for name, array in real.items() if any(as_rows(array, n) is not None for n in counts)]
+    named = [name for name in real if names_positions(name) and variables.axes.get(name) != (name,)]
+    if len(found := [name for name in found if name in named] or found) > 1:
+        raise InputError(f"cannot tell where the users are; set positions to one of {checks.listed(found)}")
+    x, y = (
+        [name for name in real if text.words(name)[-1:] == [c] and real[name].size in counts] for c in "xy"
+    )
+    if len(x) == len(y) == 1 and real[x[0]].size == real[y[0]].size and not set(found) & set(named):
+        return x + y
+    # Positions of the wrong number are a mistake to report. A single one is the transmitter's.
+    return found or [name for name in named if real[name].size > 3][:1]
+
+
+def as_rows(positions: NDArray[Any], count: int, by_column: bool = False) -> NDArray[Any] | None:
+    """`count` positions as (count, 2 or 3), or None if they are not that. `by_column` settles a square."""
+    array = np.atleast_2d(positions.squeeze())
+    options = [array, np.moveaxis(array, 0, -1)][:: -1 if by_column else 1]
+    fitting = (a for a in options if a.shape[-1] in (2, 3) and a.size == count * a.shape[-1])
+    return next((a.reshape(count, -1) for a in fitting), None)
+
+
+def agreeing_words(axis: str) -> Sequence[str]:
+    """The words of `axes` that agree with the file's own name for an axis. All do, if the name is unknown."""
+    plain = " ".join(text.words(axis.rpartition(".")[2]))
+    agreeing = next((words for name, words in _STATED.items() if re.fullmatch(f"({name})s?", plain)), WORDS)
+    if not agreeing:
+        raise InputError(f"the axis {axis!r} lists paths or taps, which add up to one channel; {IF_PATHS}")
+    return agreeing
+
+
 def name_axes(shape: tuple[int, ...], axes: str | Sequence[str], is_complex: bool) -> list[str]:
     """A word for each axis. Axes of length 1 that `axes` leaves out are called snapshots."""
     given = " ".join(map(str, axes)) if isinstance(axes, list | tuple) else str(axes)
     given = given.strip().lower()
     names = [word.removesuffix("s") for word in re.findall(r"\w+", ORDERS.get(given, given))]
     for name in names:
-        checks.choice("axes" if len(names) == 1 else "a word of axes", name, (*_WORDS, *ORDERS))
+        checks.choice("axes" if len(names) == 1 else "a word of axes", name, (*WORDS, *ORDERS))
     if given in ORDERS and not is_complex:
         names.insert(0, "part")  # a (real, imaginary) pair that was saved as one array
-    if len(names) == sum(length > 1 for length in shape) < len(shape):
+    is_padded = len(names) == sum(length > 1 for length in shape) < len(shape)
+    # A tracer's axes have fixed places, whatever their lengths: only axes in front of them are skipped.
+    if is_padded and (given not in ORDERS or 1 not in shape[-len(names) :]):
         rest = iter(names)
         names = [next(rest) if length > 1 else "snapshot" for length in shape]
+    elif given == "deepmimo" and len(shape) == len(names) + 1:
+        names.append("snapshot")  # several instants
     parts = [length for length, name in zip(shape, names, strict=False) if name == "part"]
     if parts != ([] if is_complex else [2]):
         raise InputError(
@@ -80,20 +128,21 @@ def name_axes(shape: tuple[int, ...], axes: str | Sequence[str], is_complex: boo
     if len(names) != len(shape) or "position" not in names or set(names) & set(ORDERS):
         raise InputError(
             f"axes stands for {' '.join(names)!r}, but the channels have shape {shape}; give a word for each "
-            f"axis, with position among them, from {checks.listed(_WORDS)}"
+            f"axis, with position among them, from {checks.listed(WORDS)}"
         )
     return names
 
 
-def evident_axes(shape: tuple[int, ...], positions: NDArray[Any] | None) -> str:
+def evident_axes(shape: tuple[int, ...], stated: Sequence[str], positions: NDArray[Any] | None) -> str:
     """The axes of a matrix, of which only one is as long as the positions. Anything else must be said."""
     long = [length for length in shape if length > 1]
     fits = [positions is not None and as_rows(positions, length) is not None for length in long]
     if fits in ([True, False], [False, True]):
         return "position antenna" if fits[0] else "antenna position"
     raise InputError(
-        f"the channels have shape {shape}, which does not tell positions, antennas and snapshots apart; set "
-        f"axes to {', '.join(map(repr, ORDERS))}, or words such as 'antenna position snapshot'"
+        f"the channels have shape {shape}{f' along {checks.listed(stated)}' * bool(stated)}, which does not "
+        f"tell positions, antennas and snapshots apart; set axes to {', '.join(map(repr, ORDERS))}, or words "
+        "such as 'antenna position snapshot'"
     )
 
 
@@ -121,7 +170,7 @@ def arranged(parts: list[NDArray[Any]], axes: list[str], chosen: dict[str, int |
     shape = [math.prod(parts[0].shape[i] for i in group) for group in groups]
     parts = [part.transpose([i for group in groups for i in group]) for part in parts]
     single = np.result_type(*parts, np.complex64) == np.complex64
-    vectors = np.asarray(parts[0], np.complex64 if single else np.complex128, order="C")
+    vectors = np.require(parts[0], np.complex64 if single else np.complex128, ["C", "W"])
     if len(parts) == 2:
         vectors.imag = parts[1]
     return vectors.reshape(shape)

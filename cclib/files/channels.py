@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from cclib import checks
 from cclib.checks import BoolArray, FloatArray
 from cclib.errors import InputError
-from cclib.files import channel_axes, mixing, text
-from cclib.files.containers import Variables, passed_over, read_binary
+from cclib.files import channel_axes, columns, mixing, text
+from cclib.files.containers import read_file
 from cclib.files.radio_maps import doubts_about
-from cclib.files.variables import as_rows, find_positions
+from cclib.files.variables import Variables, passed_over
 from cclib.venues.channel_map import ChannelMap
 from cclib.venues.radio_map import SNR_LIMIT_DB, cell_numbers, decibels
 
@@ -35,7 +35,7 @@ def read_channels(
     rx_antenna: int | None = None,
     subcarriers: int | None = None,
 ) -> ChannelMap:
-    """Read channel vectors and their positions from .npz, .npy, .mat or HDF5.
+    """Read channel vectors and their positions from .npz, .npy, .mat, HDF5 or NetCDF.
 
     Positions with NaN or without a path are left out, and a `ResultWarning` counts them. Printing the result
     shows what was read as what. The values are not conjugated, although ray tracers mean y = h^T x and this
@@ -50,6 +50,7 @@ def read_channels(
     axes
         "sionna", "deepmimo", "quadriga", or a word for each axis, as in "antenna position snapshot". Further
         words are rx_antenna, transmitter, and part (real, imaginary). Axes of length 1 need no word.
+        A file that gives its axes such names needs no `axes`.
     tx_power_dbm, noise_dbm
         The total transmit power and the noise, for channels that include the path loss.
     median_snr_db
@@ -69,9 +70,11 @@ def read_channels(
         scale, cell_size = checks.positive("scale", scale), checks.positive("cell_size", cell_size)
         gain_db = _gain_db(tx_power_dbm, noise_dbm, median_snr_db, subcarriers)
         chosen = {"transmitter": transmitter, "rx_antenna": rx_antenna}
-        vectors, points = _load(path, key, positions, axes, chosen, notes)
-        vectors, doubts = _without_idle(vectors)
-        if gain_db is not None and subcarriers is None and str(axes).strip().lower() == "deepmimo":
+        vectors, points, doubts = _load(path, key, positions, axes, chosen, scale, notes)
+        vectors, tracer = _without_idle(vectors, doubts), str(axes).strip().lower()
+        power = _power(vectors)
+        doubts += _doubts_about_paths(power, vectors.shape[1], tracer in channel_axes.ORDERS)
+        if gain_db is not None and subcarriers is None and tracer == "deepmimo":
             doubts.append(
                 "DeepMIMO divides the power by the number of subcarriers in its OFDM settings, so noise_dbm "
                 "was taken as the noise in one of them; if it is the whole band's, give that number as "
@@ -85,7 +88,7 @@ def read_channels(
             )
         points = points.astype(float) * scale
 
-        strength = _strength(vectors)
+        strength = np.where(power.min(axis=1) == 0, 0, power.mean(axis=1))
         placed = np.isfinite(strength) & np.isfinite(points).all(axis=1)
         kept = _some(placed & (strength > 0))
         if gain_db is None:
@@ -140,37 +143,52 @@ def _gain_db(
 
 
 def _variables(path: str | Path, notes: list[str]) -> Variables:
-    with text.opened(path) as file:
-        found = read_binary(file, None, notes)
+    found = read_file(path, None, notes)
     if not isinstance(found, dict):
-        raise InputError("this is not an .npz, .npy, .mat or HDF5 file; save the arrays as one of those")
+        raise InputError(
+            "this is not an .npz, .npy, .mat, HDF5 or NetCDF file; save the arrays as one of those"
+        )
     return found
 
 
 def _load(
-    path: str | Path, key: Any, positions: Any, axes: Any, chosen: dict[str, int | None], notes: list[str]
-) -> tuple[NDArray[Any], NDArray[Any] | None]:
-    """The channels as (N, L, snapshots), and their positions as (N, 2 or 3) if there are any."""
+    path: str | Path,
+    key: Any,
+    positions: Any,
+    axes: Any,
+    chosen: dict[str, int | None],
+    scale: float,
+    notes: list[str],
+) -> tuple[NDArray[Any], NDArray[Any] | None, list[str]]:
+    """The channels as (N, L, snapshots), their positions as (N, 2 or 3) if there are any, and doubts."""
     variables = _variables(path, notes)
     names = channel_axes.find_channels(variables, key)
+    shape, stated = variables[names[0]].shape, variables.axes.get(names[0], ())
+    if len(names) == 2 and stated and set(variables.axes.get(names[1], ())) == set(stated):
+        variables[names[1]] = variables.along(names[1], dict(zip(stated, shape, strict=True)))
     parts = [variables.pop(name) for name in names]
-    shape, is_complex = parts[0].shape, len(parts) == 2 or np.iscomplexobj(parts[0])
+    agreeing = [channel_axes.agreeing_words(a) if n > 1 else () for a, n in zip(stated, shape, strict=False)]
+    if axes is None and stated and channel_axes.WORDS not in agreeing:
+        axes = [words[0] for words in agreeing if words]
     if axes is None:
-        points, source = _positions(variables, positions, [n for n in shape if n > 1], Path(path))
-        words = channel_axes.name_axes(shape, channel_axes.evident_axes(shape, points), is_complex)
-    else:
-        words = channel_axes.name_axes(shape, axes, is_complex)
-        count = math.prod(n for n, word in zip(shape, words, strict=True) if word == "position")
-        points, source = _positions(variables, positions, [count], Path(path))
-    vectors = channel_axes.arranged(parts, words, chosen)
+        points, _ = _positions(variables, positions, [n for n in shape if n > 1], scale, Path(path))
+        axes = channel_axes.evident_axes(shape, stated, points)
+    words = channel_axes.name_axes(shape, axes, len(parts) == 2 or np.iscomplexobj(parts[0]))
+    if any(allowed and word not in allowed for word, allowed in zip(words, agreeing, strict=False)):
+        raise InputError(f"the file names its axes {checks.listed(stated)}, which is not {' '.join(words)!r}")
+    places = {a: n for a, n, word in zip(stated, shape, words, strict=False) if word == "position"}
+    aligned = [name for name in variables if set(variables.axes.get(name, ())) & set(places)]
+    variables |= {name: variables.along(name, places) for name in aligned}
 
-    lengths = ", ".join(f"{n:,} {word}s" for n, word in zip(shape, words, strict=True) if n > 1)
-    notes.append(
-        f"read {' + j '.join(map(repr, names))} as channels, not conjugated: {lengths or 'one value'}"
-    )
+    lengths = {w: math.prod(n for n, word in zip(shape, words, strict=True) if word == w) for w in words}
+    points, used = _positions(variables, positions, [lengths["position"]], scale, Path(path))
+    vectors = channel_axes.arranged(parts, words, chosen)
+    sizes = ", ".join(f"{n:,} {word}s" for word, n in lengths.items() if n > 1)
+    notes.append(f"read {' + j '.join(map(repr, names))} as channels, not conjugated: {sizes or 'one value'}")
     notes += [f"took {name} {index}" for name, index in chosen.items() if index is not None]
     if points is not None:
-        rows = as_rows(points, len(vectors), by_column=words[-1] == "position")
+        source = " and ".join(map(repr, used)) or "the array given as positions"
+        rows = channel_axes.as_rows(points, len(vectors), words[-1] == "position" and not aligned)
         if rows is None or rows.dtype.kind not in "fiu":
             raise InputError(
                 f"the channels have {len(vectors):,} positions, but {source} of shape {points.shape} "
@@ -178,16 +196,26 @@ def _load(
             )
         points = rows
         notes.append(f"read {source} as x and y" + ", and a height that is not used" * (rows.shape[1] == 3))
-    notes += passed_over("variable", variables)
-    return vectors, points
+    notes += passed_over("variable", variables, used)
+
+    link = vectors
+    if lengths.get("rx_antenna", 1) > 1:  # a tracer normalises over all of a user's antennas
+        joint = ["antenna" if word == "rx_antenna" else word for word in words]
+        link = channel_axes.arranged(parts, joint, {"transmitter": chosen["transmitter"]})
+    return vectors, points, _doubts_about_path_loss(_power(link).mean(axis=1))
 
 
 def _positions(
-    variables: Variables, positions: Any, counts: list[int], path: Path
-) -> tuple[NDArray[Any] | None, str]:
-    """The positions as they are stored, and what to call them. They are taken out of `variables`."""
-    if isinstance(positions, str) and positions in variables:
-        return variables.pop(positions), repr(positions)
+    variables: Variables, positions: Any, counts: list[int], scale: float, path: Path
+) -> tuple[NDArray[Any] | None, list[str]]:
+    """The positions as they are stored, and the names of the variables or the file that hold them."""
+    if positions is None or (isinstance(positions, str) and positions in variables):
+        names = [positions] if positions else channel_axes.find_positions(variables, counts)
+        columns.refuse_units_of(variables, names, scale)
+        found = [variables[name] for name in names]
+        return np.column_stack([a.ravel() for a in found]) if len(found) == 2 else next(
+            iter(found), None
+        ), names
     if isinstance(positions, str | Path):
         file = next((f for f in (Path(positions).expanduser(), path.parent / positions) if f.is_file()), None)
         if file is None:
@@ -195,23 +223,19 @@ def _positions(
             raise InputError(f"positions is {str(positions)!r}, which is no variable and no file{known}")
         with text.naming(file):
             others = _variables(file, [])
-        points, _ = _positions(others, next(iter(others)) if len(others) == 1 else None, counts, file)
-        return np.empty(0) if points is None else points, file.name
-    if positions is not None:
-        try:
-            return np.asarray(positions, float), "the array given as positions"
-        except (TypeError, ValueError):
-            raise InputError(f"positions must be a name or an array, got {checks.shown(positions)}") from None
-    names = find_positions(variables, counts)
-    found = [variables.pop(name) for name in names]
-    if len(found) == 2:
-        found = [np.column_stack([axis.ravel() for axis in found])]
-    return next(iter(found), None), " and ".join(map(repr, names))
+            points, _ = _positions(
+                others, next(iter(others)) if len(others) == 1 else None, counts, scale, file
+            )
+        return np.empty(0) if points is None else points, [file.name]
+    try:
+        return np.asarray(positions, float), []
+    except (TypeError, ValueError):
+        raise InputError(f"positions must be a name or an array, got {checks.shown(positions)}") from None
 
 
-def _without_idle(vectors: NDArray[Any]) -> tuple[NDArray[Any], list[str]]:
+def _without_idle(vectors: NDArray[Any], doubts: list[str]) -> NDArray[Any]:
     """Leave out antennas that are NaN everywhere, and snapshots without any path, such as guard bands."""
-    finite, doubts = np.isfinite(vectors), []
+    finite = np.isfinite(vectors)
     used = {"antennas": finite.any(axis=(0, 2)), "snapshots": (finite & (vectors != 0)).any(axis=(0, 1))}
     for axis, (name, kept) in enumerate(used.items(), 1):
         if kept.any() and not kept.all():
@@ -219,14 +243,38 @@ def _without_idle(vectors: NDArray[Any]) -> tuple[NDArray[Any], list[str]]:
             doubts.append(
                 f"these {name} hold no data, and were left out: {checks.listed(np.flatnonzero(~kept))}"
             )
-    return vectors, doubts
+    return vectors
 
 
-def _strength(vectors: NDArray[Any]) -> FloatArray:
-    """(N,) the mean power per antenna, or 0 where any snapshot has no path."""
+def _power(vectors: NDArray[Any]) -> FloatArray:
+    """(N, snapshots) the mean power per antenna."""
     parts = vectors.view(vectors.real.dtype).reshape(*vectors.shape, 2)
-    power = np.einsum("nasp,nasp->ns", parts, parts, dtype=float) / vectors.shape[1]
-    return np.where(power.min(axis=1) == 0, 0, power.mean(axis=1))
+    return np.asarray(np.einsum("nasp,nasp->ns", parts, parts, dtype=float) / vectors.shape[1])
+
+
+def _doubts_about_path_loss(strength: FloatArray) -> list[str]:
+    heard = strength[strength > 0]
+    if heard.size < 2 or heard.max() > 1.01 * heard.min():
+        return []
+    return [
+        "every position has the same power, so the channels are normalised and the path loss is gone; "
+        "export them with it, as by Sionna's cfr(normalize=False)"
+    ]
+
+
+def _doubts_about_paths(power: FloatArray, antennas: int, is_traced: bool) -> list[str]:
+    """A frequency response has power in every snapshot, and on average the same. Paths and taps do not."""
+    power = power[power.sum(axis=1) > 0]
+    padded = int((power == 0).any(axis=1).sum())
+    if is_traced and padded > len(power) / 10:
+        raise InputError(
+            f"{padded:,} of {len(power):,} positions are zero in only some snapshots, so these look like "
+            f"paths, padded with zeros; {channel_axes.IF_PATHS} (for true snapshots, give axes as words)"
+        )
+    shares = (power / power.sum(axis=1, keepdims=True)).sum(axis=0)
+    if padded > len(power) / 2 or (len(power) * antennas >= 40 and shares.max() > 4 * np.median(shares)):
+        return [f"a few snapshots hold most of the power; if they are paths or taps, {channel_axes.IF_PATHS}"]
+    return []
 
 
 def _some(kept: BoolArray) -> BoolArray:

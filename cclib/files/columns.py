@@ -2,21 +2,30 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from cclib import checks
+from cclib.checks import BoolArray, FloatArray
 from cclib.errors import InputError
 from cclib.files.tables import Table
 from cclib.files.text import words
+from cclib.files.variables import Variables
 
 Column = str | int
 
-_METRES_IN = {"mm": 0.001, "cm": 0.01, "ft": 0.3048, "feet": 0.3048, "km": 1000}
-_PIXELS = {"px", "pixel", "pixels"}
+_METRES_IN = {
+    "mm|millimet(er|re)s?": 0.001,
+    "cm|centimet(er|re)s?": 0.01,
+    "dm": 0.1,
+    "km|kilomet(er|re)s?": 1000,
+    "ft|feet|foot": 0.3048,
+    "inch(es)?": 0.0254,
+}
 
 
 def _plain(name: object) -> str:
@@ -119,18 +128,13 @@ def checked_filters(where: object) -> Mapping[Column, Any]:
 def filtered(table: Table, where: Mapping[Column, Any], notes: list[str]) -> Table:
     """The rows in which each of these columns holds the given value, or one of a list of values."""
     filled = table.cells.notna().any(axis=1)
-    table = table if filled.all() else replace(table, cells=table.cells[filled])
+    table = table if filled.all() else table.rows(filled)
     for column, wanted in where.items():
         position = find(table, column, "where")
         options = list(wanted) if isinstance(wanted, list | tuple | set) else [wanted]
         cells = table.cells[position]
-        if cells.dtype.kind in "fiu":
-            numbers = [float(o) for o in options if re.fullmatch(r"[+-]?[\d.]*\d(e[+-]?\d+)?", str(o))]
-            keep = np.isclose(cells.to_numpy(float)[:, None], numbers, rtol=1e-7, atol=0).any(axis=1)
-        else:
-            plain = set(map(_plain, options))
-            keep = cells.isin([cell for cell in cells.dropna().unique() if _plain(cell) in plain]).to_numpy()
-        if not keep.any():
+        keep = np.any([_holds(table, position, option) for option in options], axis=0)
+        if not np.any(keep):
             raise InputError(
                 f"no row has {checks.shown(wanted)} in column {table.label(position)}, "
                 f"which holds {checks.listed(cells.dropna().unique())}"
@@ -139,19 +143,53 @@ def filtered(table: Table, where: Mapping[Column, Any], notes: list[str]) -> Tab
             f"kept the {keep.sum():,} of {keep.size:,} rows with {checks.shown(wanted)} in column "
             f"{table.label(position)}"
         )
-        table = replace(table, cells=table.cells[keep])
+        table = table.rows(keep)
     return table
 
 
-def refuse_other_units(table: Table, positions: list[int], scale: float) -> None:
-    """Refuse to take positions for metres where their column's name gives another unit."""
-    if not table.names or scale != 1:
-        return
-    for i in positions:
-        name = words(table.names[i])
-        for unit in _METRES_IN.keys() & name:
+def _holds(table: Table, column: int, wanted: object) -> BoolArray:
+    """The rows with this value. Ids match exactly, and other numbers to their last digit."""
+    cells = table.cells[column]
+    if cells.dtype.kind not in "fiu":
+        alike = [cell for cell in cells.dropna().unique() if _plain(cell) == _plain(wanted)]
+        return np.asarray(cells.isin([cell for cell in alike if str(cell).strip() == wanted] or alike))
+    values = cells.to_numpy()
+    with suppress(InvalidOperation):
+        number = Decimal(str(wanted))
+        if values.dtype.kind != "f":
+            return np.asarray(values == (int(number) if number % 1 == 0 else np.nan))
+        stored = values.dtype.type(number)
+        if abs(np.spacing(stored)) > 1:
             raise InputError(
-                f"column {table.label(i)} is in {unit}, not in metres; set scale to {_METRES_IN[unit]:g}"
+                f"column {table.label(column)} holds floating-point numbers, which cannot tell {wanted} from "
+                "its neighbours; store it as whole numbers without gaps, or as text"
             )
-        if len(name) > 1 and _PIXELS.intersection(name):
-            raise InputError(f"column {table.label(i)} is in pixels; set scale to a pixel's size in metres")
+        is_exact = number % 1 == 0 or (values == stored).any()
+        return np.asarray(abs(values - stored) <= (0 if is_exact else 2 * abs(np.spacing(stored))))
+    return np.zeros(len(values), bool)
+
+
+def refuse_other_units(said: Mapping[str, list[str]], scale: float, about: str = "") -> None:
+    """Refuse to take positions for metres if their words, or the file, give another unit."""
+    stated = re.findall(r"(?i)\bunits?\b[ \t:=,;]+(?:in )?([a-z]+)", about)
+    for label, own in said.items() if scale == 1 else []:
+        phrase = " ".join(own if "m" in own else own + stated).lower()
+        for pattern, metres in _METRES_IN.items():
+            if unit := re.search(rf"\b({pattern})\b", phrase):
+                raise InputError(f"{label} is in {unit[0]}, not in metres; set scale to {metres:g}")
+        # HeadPX beside HeadPZ is a position's x, so px is a unit only where both coordinates have it.
+        if re.search(r"\bpixels?\b", phrase) or all("px" in other[1:] + stated for other in said.values()):
+            raise InputError(f"{label} is in pixels; set scale to a pixel's size in metres")
+        if re.search(r"\bdeg(rees?)?\b", " ".join(own)):
+            raise InputError(f"{label} is in degrees; convert the positions to metres")
+
+
+def refuse_units_of(found: Variables, names: list[str], scale: float) -> None:
+    """The same for variables that hold positions."""
+    refuse_other_units({repr(n): found.words(n) for n in names}, scale, found.settings)
+
+
+def ground_plan(table: Table, plan: list[int], scale: float) -> FloatArray:
+    """(rows, 2) the positions in these two columns, in metres."""
+    refuse_other_units({f"column {table.label(i)}": table.words(i) for i in plan}, scale, table.about)
+    return np.column_stack([table.numbers(i) for i in plan]) * scale

@@ -1,6 +1,5 @@
 """Telling whether a matrix without names is a grid or a list of points."""
 
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -20,7 +19,7 @@ def layout_of(table: Table, quantity: str) -> str:
     rows = table.cells.dropna(how="all").shape[0]
     if table.width < 3 or has_axes(table):
         return "grid"
-    top = replace(table, cells=table.cells.iloc[:5000])
+    top = table.rows(slice(5000))
     is_wide = table.width > _WIDEST_LIST and rows < 20 * table.width
     names_axes = {"x", "y"} <= set(text.words(" ".join(table.short_header or [])))
     if not names_axes and all(top.is_numeric(i) or _has_no_words(top, i) for i in range(table.width)):
@@ -100,7 +99,7 @@ def has_axes(table: Table) -> bool:
     """Whether the first row and column hold coordinates, round a corner that holds no number."""
     if min(table.cells.shape) < 3 or text.NUMBER.fullmatch(str(table.cells.iat[0, 0])):
         return False
-    top, side = replace(table, cells=table.cells.iloc[:1]), replace(table, cells=table.cells.iloc[1:])
+    top, side = table.rows(slice(1)), table.rows(slice(1, None))
     if not side.is_numeric(0) or not all(top.is_numeric(i) for i in range(1, table.width)):
         return False
     return is_even(np.concatenate([top.numbers(i) for i in range(1, table.width)])) and is_even(

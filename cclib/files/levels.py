@@ -28,6 +28,10 @@ _RULES = {
     "path_gain": "linear, from 0 to 1 (in dB it is quantity='path_gain_db')",
     "path_gain_db": "negative (a positive loss is quantity='path_loss_db')",
 }
+_IF_LINEAR = (
+    "read it with quantity='path_gain', and for a received power add tx_power_dbm=30 for watts or 0 for "
+    "milliwatts; convert an SNR to dB"
+)
 _LARGEST_STEP_DB = 10
 _MOST_DBM = 30
 
@@ -67,6 +71,16 @@ def gains_db(values: FloatArray, quantity: str) -> FloatArray:
     return np.where(heard, values, np.nan)
 
 
+def refuse_other_unit(label: str, said: list[str], quantity: str) -> None:
+    """Refuse levels whose name or attribute ends in a unit that the quantity does not have."""
+    unit = said[-1] if len(said) > 1 else ""
+    is_linear = unit in ("w", "mw", "watt", "watts", "lin", "linear")
+    if unit == "dbw" and quantity == "rssi_dbm":
+        raise InputError(f"{label} is in dBW; read it with quantity='path_gain_db' and tx_power_dbm=30")
+    if is_linear and quantity != "path_gain":
+        raise InputError(f"{label} is not in dB, as {quantity} must be; {_IF_LINEAR}")
+
+
 def refuse_other_quantity(values: FloatArray, quantity: str) -> None:
     """Refuse values of which most are another quantity. Loggers' marks for "not heard" do not count."""
     readings = values[np.isfinite(values) & (values > -200) & (values != 0)]
@@ -76,8 +90,7 @@ def refuse_other_quantity(values: FloatArray, quantity: str) -> None:
         return
     if quantity != "path_gain" and readings.min() > 0 and (median := np.median(readings)) < 0.01:
         raise InputError(
-            f"{quantity} must be in dB, but values such as {median:.2g} look linear; read them with "
-            "quantity='path_gain', and for a received power add tx_power_dbm=30 for watts or 0 for milliwatts"
+            f"{quantity} must be in dB, but values such as {median:.2g} look linear; {_IF_LINEAR}"
         )
     wrong = readings[impossible(readings, quantity)]
     if wrong.size == readings.size or (wrong.size > readings.size / 2 and np.ptp(wrong) > 0):

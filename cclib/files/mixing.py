@@ -13,6 +13,7 @@ from cclib.errors import InputError
 from cclib.files.columns import named
 from cclib.files.tables import Table
 from cclib.files.text import words
+from cclib.files.variables import Variables
 from cclib.venues.radio_map import cell_numbers
 
 PLACES = "floor|storey|building"
@@ -33,7 +34,7 @@ def is_one_storey(heights: FloatArray) -> bool:
 
 def is_group(name: str, kinds: str) -> bool:
     """Whether a column's name is one of these kinds, as "Floor_ID" is."""
-    plain = re.sub(r"[\s_-]+", " ", name.strip().lower())
+    plain = re.sub(r"[\s_-]+", " ", re.sub(r"^.*\.(?=\w)", "", name).strip().lower())  # a struct's field too
     return bool(re.fullmatch(rf"({kinds})( ?(id|index|name|number|no|#))?", plain))
 
 
@@ -42,6 +43,12 @@ def refuse_named(table: Table, settled: list[int], kinds: str) -> None:
     for i, name in enumerate(table.names or []):
         if i not in settled and is_group(name, kinds) and table.cells[i].nunique() > 1:
             raise _ask(table, i)
+
+
+def refuse_unread(found: Variables, kinds: str) -> None:
+    """Refuse a file in which a variable of one of these kinds could not be loaded."""
+    if lost := [why for name, why in found.unread.items() if is_group(name, kinds)]:
+        raise InputError(f"without this variable, rows that it tells apart would be merged: {lost[0]}")
 
 
 def _ask(table: Table, column: int) -> InputError:
@@ -55,7 +62,9 @@ def _ask(table: Table, column: int) -> InputError:
 def refuse_storeys(table: Table, settled: list[int], scale: float) -> None:
     """Refuse a column that is plainly z, unless it is settled or spans one storey."""
     for i, name in enumerate(table.names or []):
-        is_z = i not in settled and words(name) in (["z"], ["z", "m"]) and table.is_numeric(i)
+        is_z = (
+            i not in settled and words(name.rpartition(".")[2]) in (["z"], ["z", "m"]) and table.is_numeric(i)
+        )
         if is_z and not is_one_storey(table.numbers(i) * scale):
             raise _ask(table, i)
 

@@ -1,7 +1,7 @@
 """A survey's samples, and how a list of points gives them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +11,9 @@ from cclib.errors import InputError
 from cclib.files import columns, levels, mixing
 from cclib.files.columns import Column
 from cclib.files.tables import Table
-from cclib.files.text import words
 from cclib.venues.radio_map import cell_numbers
 
-_GROUPS = f"{mixing.PLACES}|{mixing.TRANSMITTERS}"
+GROUPS = f"{mixing.PLACES}|{mixing.TRANSMITTERS}"
 _NO_LEVELS = {"", "unnamed", "index", "id", "point", "sample", "time", "timestamp", "date", "noise", "tx"}
 _NO_LEVELS |= mixing.HEIGHTS
 
@@ -59,19 +58,20 @@ def from_points(table: Table, request: Request) -> Samples:
         roles["value"] = columns.only(table, "value", _value_columns(table, request.quantity, free), free)
     x, y, value = roles["x"], roles["y"], roles["value"]
     settled = [x, y, value, *filters]
-    columns.refuse_other_units(table, [x, y], request.scale)
-    mixing.refuse_named(table, settled, _GROUPS)
+    points = columns.ground_plan(table, [x, y], request.scale)
+    levels.refuse_other_unit(f"column {table.label(value)}", table.words(value), request.quantity)
+    mixing.refuse_named(table, settled, GROUPS)
     mixing.refuse_storeys(table, settled, request.scale)
     request.notes.extend(columns.account(table, {"x": x, "y": y, request.quantity: value}, filters))
 
-    points, values = np.column_stack([table.numbers(x), table.numbers(y)]), table.numbers(value)
+    values = table.numbers(value)
     placed = np.isfinite(points).all(axis=1)
-    for row in np.flatnonzero(~placed & (np.isfinite(points).any(axis=1) | np.isfinite(values)))[:1]:
-        raise InputError(f"line {table.cells.index[row]} has no position; complete it or remove it")
+    if (lost := ~placed & (np.isfinite(points).any(axis=1) | np.isfinite(values))).any():
+        raise InputError(f"line {table.cells.index[lost.argmax()]} has no position; complete it or remove it")
     if not placed.all():
         request.notes.append(f"passed over {(~placed).sum():,} rows without a position or a value")
-        table = replace(table, cells=table.cells[placed])
-    points, values = points[placed] * request.scale, values[placed]
+        table = table.rows(placed)
+    points, values = points[placed], values[placed]
     if request.value is None and table.names is None and _could_be_heights(values, request):
         raise InputError(
             f"column {value} could hold heights rather than {request.quantity}, and no name tells; "
@@ -99,9 +99,9 @@ def _could_be_heights(values: FloatArray, request: Request) -> bool:
 def _value_columns(table: Table, quantity: str, free: list[int]) -> list[int]:
     if table.names is None:
         return free
-    names = {i: words(table.names[i]) for i in free}
+    names = {i: table.words(i) for i in free}
     plain = [i for i in free if not _NO_LEVELS & set(names[i] or [""])]
-    plain = [i for i in plain if not mixing.is_group(table.names[i], _GROUPS)]
+    plain = [i for i in plain if not mixing.is_group(table.names[i], GROUPS)]
     fitting = [i for i in plain if levels.WORDS[quantity] & set(names[i])]
     others = [other for other, known in levels.WORDS.items() if plain and known & set(names[plain[0]])]
     if others and not fitting and len(plain) == 1:

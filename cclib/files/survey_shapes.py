@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError
-from cclib.files import layouts, levels, table_text, variables
-from cclib.files.containers import Variables, passed_over, pick
-from cclib.files.survey_points import Request, Samples, from_points
+from cclib.files import columns, layouts, levels, mixing, table_text, variables
+from cclib.files.survey_points import GROUPS, Request, Samples, from_points
 from cclib.files.tables import Table
 from cclib.files.text import words
+from cclib.files.variables import Variables, passed_over, pick
 
 
 def read_samples(path: str | Path, request: Request) -> Samples:
@@ -22,6 +22,7 @@ def read_samples(path: str | Path, request: Request) -> Samples:
     found = table_text.read_table(path, request.key, request.notes)
     if isinstance(found, Table):
         return _from_table(found, request)
+    mixing.refuse_unread(found, GROUPS)
     samples, used = _from_variables(found, request)
     if len(found) > 1:
         request.notes.insert(0, f"used the variable{'s' * (len(used) > 1)} {checks.listed(map(repr, used))}")
@@ -37,8 +38,10 @@ def _from_table(table: Table, request: Request) -> Samples:
         return from_points(table, request)
     if layouts.has_axes(table):
         grid = np.column_stack([table.numbers(i) for i in range(1, table.width)])
-        x, y = grid[0], replace(table, cells=table.cells.iloc[1:]).numbers(0)
+        x, y = grid[0], table.rows(slice(1, None)).numbers(0)
         numbered = all(axis[0] in (0, 1) and axis[1] - axis[0] == 1 for axis in (x, y)) and request.scale == 1
+        corner = {"the grid's corner": words(str(table.cells.iat[0, 0]))}
+        columns.refuse_other_units(corner, request.scale, table.about)
         meaning = "the numbers of the cells" if numbered else "x and y"
         request.notes.append(f"read the first row and column as {meaning}")
         return _from_grid(grid[1:], request, None if numbered else _crossed(x, y))
@@ -86,12 +89,13 @@ def _from_grid(grid: NDArray[Any], request: Request, centres: NDArray[Any] | Non
 
 def _from_variables(found: Variables, request: Request) -> tuple[Samples, list[str]]:
     """The samples, and the names of the variables that gave them."""
-    if record := variables.records(found, request.key):
-        return _from_table(record[1], request), [record[0]]
-    arrays = variables.real_arrays(found)
-    matrices = {name: array for name, array in arrays.items() if array.squeeze().ndim > 1}
+    if record := found.records(request.key):
+        return _from_table(record[0], request), record[1]
+    arrays, matrices = found.real(), found.real(2)
     if request.key is None and request.value in matrices:
         request = replace(request, key=str(request.value), value=None)
+    if labelled := _by_axes(found, request):
+        return labelled
     if side_by_side := _side_by_side(found, request):
         table, used = side_by_side
         return _from_table(table, replace(request, value=request.key or request.value)), used
@@ -100,15 +104,50 @@ def _from_variables(found: Variables, request: Request) -> tuple[Samples, list[s
     centres = [n for n, a in matrices.items() if variables.names_positions(n) and a.shape[2:] in [(2,), (3,)]]
     grids = {name: array for name, array in matrices.items() if name not in centres or name == request.key}
     array = arrays[name := pick(grids or matrices or arrays, request.key, "real array")]
+    levels.refuse_other_unit(repr(name), found.words(name), request.quantity)
     grid = _layer(array, request)
-    for other in (other for other in centres if other != name and matrices[other].shape[:2] == grid.shape):
-        return _with_centres(grid, matrices[other][..., :2].astype(float), request), [name, other]
+    if places := [other for other in centres if other != name and matrices[other].shape[:2] == grid.shape][
+        :1
+    ]:
+        columns.refuse_units_of(found, places, request.scale)
+        return _with_centres(grid, matrices[places[0]][..., :2].astype(float), request), [name, *places]
     x, y = ([n for n in arrays if words(n)[-1:] in ([c], [c + "s"])] for c in "xy")
-    if len(x) == len(y) == 1 and grid.shape == (arrays[y[0]].size, arrays[x[0]].size):
+    if len(x) == len(y) == 1 and (shape := (arrays[y[0]].size, arrays[x[0]].size)) in (
+        grid.shape,
+        grid.T.shape,
+    ):
+        columns.refuse_units_of(found, x + y, request.scale)
+        grid = grid if grid.shape == shape else grid.T
         return _from_grid(grid, request, _crossed(arrays[x[0]], arrays[y[0]])), [name, *x, *y]
     if array.ndim > 2:
         return _from_grid(grid, request), [name]
-    return _from_table(variables.as_table(dict(enumerate(grid.T)), named=False), request), [name]
+    return _from_table(found.table(dict(enumerate(grid.T)), name, named=False), request), [name]
+
+
+def _by_axes(found: Variables, request: Request) -> tuple[Samples, list[str]] | None:
+    """The samples of an array whose axes have names, as in NetCDF. The axes become columns of a table."""
+    arrays = {n: a for n, a in found.real().items() if not variables.is_position_matrix(n, a)}
+    fitting = [name for name in arrays if levels.WORDS[request.quantity].intersection(words(name))]
+    lead = request.key or max(fitting or arrays, key=lambda name: arrays[name].size, default="")
+    if lead not in found.axes or request.layout == "points" or isinstance(request.x, int):
+        return None
+    table, used = found.by_axes(lead, (request.x, request.y), request.cell_size / request.scale)
+    axes, where = found.axes[lead], dict(request.where)
+    if bare := [repr(axis) for axis in axes if axis not in found and axis in (table.names or [])]:
+        request.notes.append(f"counted along {checks.listed(bare)}, for which the file has no coordinates")
+    if request.transmitter is not None:
+        others = [a for a in axes if a not in (request.x, request.y) and not {"x", "y"} & set(words(a))]
+        others = [axis for axis in others if mixing.is_group(axis, mixing.TRANSMITTERS)] or others
+        if len(others) != 1 or len(axes) < 2:
+            raise InputError(
+                f"cannot tell which of the axes {checks.listed(axes)} is the transmitter's; use where"
+            )
+        labels = found.get(others[0], range(found[lead].shape[axes.index(others[0])]))
+        label = labels[checks.count("transmitter", request.transmitter, 0, len(labels) - 1)]
+        where[others[0]] = label.decode() if isinstance(label, bytes) else label
+    is_alone = len(axes) > 1 and not fitting and [set(found.axes[n]) for n in used].count(set(axes)) == 1
+    value = request.key or request.value or (lead if is_alone else None)
+    return from_points(table, replace(request, value=value, where=where)), used
 
 
 def _layer(array: NDArray[Any], request: Request) -> NDArray[Any]:
@@ -136,21 +175,18 @@ def _with_centres(grid: NDArray[Any], centres: FloatArray, request: Request) -> 
 
 def _side_by_side(found: Variables, request: Request) -> tuple[Table, list[str]] | None:
     """Positions (N, 3) beside values (N,), or x and y beside values of their shape, and their names."""
-    arrays, options = variables.real_arrays(found), {}
+    arrays, options = found.real(), {}
     for name, array in arrays.items():
         if array.ndim != 2 or min(array.shape) not in (2, 3) or name == request.key:
             continue
         is_named = variables.names_positions(name)
         if array.shape[1] > 3 and not is_named:
             continue
-        values = variables.beside(arrays, array.shape[:1] if array.shape[1] <= 3 else array.shape[1:])
+        values = found.beside(array.shape[:1] if array.shape[1] <= 3 else array.shape[1:]).keys() & arrays
         if values and not any(words(other) in (["x"], ["y"]) for other in values):
             is_level = any(levels.WORDS[request.quantity].intersection(words(other)) for other in values)
             if is_named or is_level or request.key in values or len(arrays) == len(values) + 1:
                 options[name] = is_named
     if len(names := [name for name in options if options[name]] or list(options)) > 1:
         raise InputError(f"any of {checks.listed(names)} could be the positions; save the file with just one")
-    if names:
-        return variables.with_positions(found, names[0])
-    columns = variables.beside_x(found, request.x, 3)
-    return (variables.as_table(columns), list(columns)) if columns else None
+    return found.with_positions(names[0], found[names[0]]) if names else found.beside_x(request.x, 3)

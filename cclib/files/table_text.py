@@ -14,38 +14,40 @@ from cclib import checks
 from cclib.checks import IntArray
 from cclib.errors import InputError
 from cclib.files import text
-from cclib.files.containers import Rows, Variables, read_binary
+from cclib.files.containers import read_file
 from cclib.files.tables import SAMPLE, Table, is_missing, is_number
+from cclib.files.variables import Variables
 
 _HEAD = 2000  # the lines among which a table must start
 _BLOCK = 100_000  # lines whose cells are counted at once
 _NAME = re.compile(r"\S+(?:\s+[(\[][^)\]]*[)\]])?")  # a word, with its unit in brackets
 _SUMMARY = re.compile(r"(?:totals?|sum|mean|average):?", re.IGNORECASE)
-_UNITS = re.compile(r"[\[(]?(?:[cmk]?m|dbm?|s|-*)[\])]?", re.IGNORECASE)
+_UNIT = (
+    r"[cdmk]?m|(?:centi|milli|kilo)?met(?:er|re)s?|ft|feet|in(?:ch(?:es)?)?|px|pixels?|[mnuµ]?s|(?:milli)?sec(?:ond)?s?"
+    r"|min|db[mw]?|m?w|lin(?:ear)?|[kmg]?hz|deg(?:rees?)?|rad|°|%|-+"
+)
+_UNITS = re.compile(rf"(?:{_UNIT})(?:/\S+)?|[\[(].*[\])]", re.IGNORECASE)
+_NO_TABLE = {  # by how the text starts
+    r'[\[\s]*\{\s*"|\s*\[\s*\[': "JSON; export it with pandas.read_json(path).to_csv('table.csv')",
+    r"(?i)\s*<(\?xml|!doctype|html|gpx|kml)": "XML or a web page; export the table in it as CSV",
+}
 
 
 def read_table(path: str | Path, key: str | None, notes: list[str]) -> Table | Variables:
     """The table in a text file or a workbook, or else the file's named arrays."""
-    with text.opened(path) as file:
-        found = read_binary(file, key, notes)
-        if found is None:
-            return _from_text(text.decode(file.read()), notes)
-    return found if isinstance(found, dict) else _from_rows(found, notes)
-
-
-def _from_text(source: str, notes: list[str]) -> Table:
-    """The table in CSV, TSV or space-separated text."""
-    if '"' in source:
-        source = "\n".join(text.joined_lines(source))
-    head, separator = text.lines_and_separator("\n".join(source.split("\n", _HEAD)[:_HEAD]))
-    return _parse(source, head, separator, notes)
-
-
-def _from_rows(rows: Rows, notes: list[str]) -> Table:
-    """The table in a sheet."""
-    margin = min(next((i for i, cell in enumerate(row) if cell), len(row)) for row in rows)
-    lines = ["\t".join(row[margin:]).replace('"', "") if any(row) else "" for row in rows]
-    return _parse("\n".join(lines), lines[:_HEAD], "\t", notes)
+    found = read_file(path, key, notes)
+    if isinstance(found, Variables):
+        return found
+    if isinstance(found, list):
+        margin = min(next((i for i, cell in enumerate(row) if cell), len(row)) for row in found)
+        lines = ["\t".join(row[margin:]).replace('"', "") if any(row) else "" for row in found]
+        return _parse("\n".join(lines), lines[:_HEAD], "\t", notes)
+    other = next((what for start, what in _NO_TABLE.items() if re.match(start, found[:1000])), None)
+    if other and not re.match(r"\{.*\}\n+[^{\n]", found[:10_000]):  # one line of JSON may be a table's title
+        raise InputError(f"this is {other}")
+    if '"' in found:
+        found = "\n".join(text.joined_lines(found))
+    return _parse(found, *text.lines_and_separator("\n".join(found.split("\n", _HEAD)[:_HEAD])), notes)
 
 
 def _first_data_line(lines: list[str], separator: str) -> tuple[int, int]:
@@ -75,25 +77,44 @@ def _first_data_line(lines: list[str], separator: str) -> tuple[int, int]:
     raise InputError("no rows of numbers were found")
 
 
-def _header(above: list[str], separator: str, width: int) -> tuple[int | None, list[str] | None]:
-    """The line above the data that names its columns, and the names. Or else None, and the nearest words."""
-    nearest: list[str] | None = None
+def _cells_above(line: str, separator: str, width: int) -> tuple[list[str], bool]:
+    """The cells of a line above the data, and whether they can stand for its columns."""
+    line = line.lstrip("#%/ ") if text.is_comment(line) else line
+    row = text.split(line, separator)
+    if separator == text.WHITESPACE:
+        ways = [_NAME.findall(line), row, re.split(r"\s{2,}", line.strip())][len(row) == width :]
+        row = next((way for way in ways if len(way) == width), ways[0])
+        fits = len(row) == width
+    else:  # the commas of a title have a space after them
+        fits = len(row) >= width or separator != "," or line.count(", ") != len(row) - 1
+    if fits and sum(map(bool, row)) >= max(2, width // 2):
+        return row, True
+    loose = _NAME.findall(re.sub("[,;]", " ", line))  # a header need not be parted as its rows are
+    return (loose, True) if len(loose) == width and {"x", "y"} <= set(text.words(line)) else (row, False)
+
+
+def _header(
+    above: list[str], separator: str, width: int
+) -> tuple[list[int], list[str] | None, list[str] | None]:
+    """The lines that name the columns, the names, and their units. Without any, the nearest words."""
+    nearest = units = None
+    lines = []
     for i, line in reversed(list(enumerate(above))):
-        line = line.lstrip("#%/ ") if text.is_comment(line) else line
-        row = text.split(line, separator)
-        if all(map(_UNITS.fullmatch, row)):
+        row, fits = _cells_above(line, separator, width)
+        filled = [cell for cell in row if cell]
+        if not filled:
             continue
-        if separator == text.WHITESPACE:
-            ways = [_NAME.findall(line), row, re.split(r"\s{2,}", line.strip())][len(row) == width :]
-            row = next((way for way in ways if len(way) == width), ways[0])
-            fits = len(row) == width
-        else:  # the commas of a title have a space after them
-            fits = len(row) >= width or separator != "," or line.count(", ") != len(row) - 1
+        known = sum(bool(_UNITS.fullmatch(cell)) for cell in filled)
+        if known == len(filled) or (i > 0 and 2 * known >= len(filled) and not set("xXyY") & set(filled)):
+            lines.append(i)
+            # Spaces leave no trace of a column without a unit, so each column may then have any of them.
+            units = units or (row[:width] if len(row) >= width else [" ".join(row)] * width)
         # Further up, a line with a number in it is one of the settings that many programs write first.
-        if fits and sum(map(bool, row)) >= max(2, width // 2) and not (nearest and any(map(is_number, row))):
-            return i, row
-        nearest = nearest or row
-    return None, nearest
+        elif fits and not (nearest and any(map(is_number, row))):
+            return [i, *lines], row, units
+        else:
+            nearest = nearest or row
+    return [], nearest, units
 
 
 def _unusual_lines(data: bytes, edges: IntArray, separator: str, width: int) -> list[int]:
@@ -135,7 +156,7 @@ def _other_lines(data: bytes, edges: IntArray, start: int, separator: str, width
 
 def _parse(source: str, head: list[str], separator: str, notes: list[str]) -> Table:
     start, width = _first_data_line(head, separator)
-    header, words = _header(head[:start], separator, width)
+    header, words, units = _header(head[:start], separator, width)
     titles = [i for i in range(start) if any(text.split(head[i], separator))]
     if not titles:  # empty rows are then a grid's first, in which nothing was surveyed
         start = int(source[:5].lstrip('"').lower().startswith("sep="))
@@ -148,7 +169,7 @@ def _parse(source: str, head: list[str], separator: str, notes: list[str]) -> Ta
     data = b"".join(view[edges[a + 1] : edges[b]] for a, b in pairwise(gaps))
     del view
     lines = np.delete(np.arange(start, len(edges) - 1), np.array(gaps[1:-1], int) - start) + 1
-    if passed := [i + 1 for i in [*titles, *sorted(filter(other.get, other))] if i != header]:
+    if passed := [i + 1 for i in [*titles, *sorted(filter(other.get, other))] if i not in header]:
         notes.append(f"passed over the text in line{'s' * (len(passed) > 1)} {checks.listed(passed)}")
 
     sample = (line for line in head[start : start + SAMPLE] if not text.is_comment(line))
@@ -166,7 +187,7 @@ def _parse(source: str, head: list[str], separator: str, notes: list[str]) -> Ta
         notes.append(f"passed over line {lines[-1]}, which sums up the others")
         cells = cells.iloc[:-1]
 
-    names = None if header is None else words
+    names = words if header else None
     while width > (len(names) if names else 3) and cells[width - 1].isna().all():  # closing separators
         width -= 1
     if names is not None:
@@ -175,7 +196,8 @@ def _parse(source: str, head: list[str], separator: str, notes: list[str]) -> Ta
             raise InputError(f"the header names {len(names)} columns, but the rows have {width}{hint}")
         names = names[:width]
     is_short = names is None and 1 < len(words or []) < width
-    return Table(cells.iloc[:, :width], names, decimal_comma, words if is_short else None)
+    about = "\n".join(line for i, line in enumerate(head[:start]) if i not in header)
+    return Table(cells.iloc[:, :width], names, units, about, decimal_comma, words if is_short else None)
 
 
 def _is_summary(row: Iterable[object]) -> bool:

@@ -1,7 +1,10 @@
 """A table of cells from any format, and its columns as numbers."""
 
+from __future__ import annotations
+
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +25,8 @@ class Table:
 
     cells: pd.DataFrame
     names: list[str] | None = None
+    units: list[str] | None = None  # from a row of their own, or from the variables' attributes
+    about: str = ""  # what else the file says of itself: its titles, comments and attributes
     decimal_comma: bool = False
     short_header: list[str] | None = None  # a line above the rows that has too few words to name them
 
@@ -33,6 +38,14 @@ class Table:
     def label(self, column: int) -> str:
         """A column as messages name it."""
         return repr(self.names[column]) if self.names and self.names[column] else str(column)
+
+    def words(self, column: int) -> list[str]:
+        """The words of a column's name and of its unit."""
+        return words_with_unit(*(row[column] if row else "" for row in (self.names, self.units)))
+
+    def rows(self, kept: Any) -> Table:
+        """The table with only these rows: a slice, or a truth value for each."""
+        return replace(self, cells=self.cells[kept])
 
     def is_numeric(self, column: int) -> bool:
         """Whether most of what the column holds, judged by its first rows, is numbers."""
@@ -66,6 +79,11 @@ class Table:
             )
         values = [np.nan if word in _MISSING else float(word.replace(",", ".")) for word in words]
         return np.array([*values, np.nan])[codes]
+
+
+def words_with_unit(name: str, unit: str) -> list[str]:
+    """The words of a name and of its unit. "in" is the inch only in brackets, or as the whole unit."""
+    return text.words(re.sub(r"[(\[/]in(?=[)\]]| \()", " inch", f"{name} ({unit})"))
 
 
 def _bare(cell: str) -> str:

@@ -65,6 +65,12 @@ def opened(path: str | Path, limit: int = MAX_DATA_BYTES) -> Iterator[IO[bytes]]
         raise InputError(f"cannot read the file ({error.strerror})") from None
 
 
+def refuse_if_large(size: int, limit: int = MAX_DATA_BYTES) -> None:
+    """Refuse content that would unpack to more than `limit` bytes."""
+    if size > limit:
+        raise InputError(f"the file unpacks to {size:,} bytes or more, and the limit is {limit:,}")
+
+
 def read_bytes(path: str | Path, limit: int = MAX_DATA_BYTES) -> bytes:
     """A file's content, if it is within `limit` bytes."""
     with opened(path, limit) as file:
@@ -97,7 +103,7 @@ def decode(content: bytes) -> str:
             ) from None
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise InputError("the file is neither text nor a known binary format")
+        raise InputError("the file is neither text nor a known binary format; export the data as CSV or .npz")
     for odd, plain in _LOOKALIKES.items():
         text = text.replace(odd, plain)
     return text

@@ -13,9 +13,12 @@ from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.files import columns, mixing, table_text, text, variables
 from cclib.files.columns import Column
-from cclib.files.containers import Variables, passed_over, pick
 from cclib.files.tables import Table
+from cclib.files.variables import Variables, passed_over, pick
 from cclib.venues.occupancy import Occupancy
+
+_GROUPS = f"{mixing.PLACES}|room|scene"
+_HEAD_HEIGHTS_M = (1.0, 2.1)
 
 
 def read_occupancy(
@@ -75,13 +78,21 @@ def read_occupancy(
 
 
 def _from_variables(found: Variables, key: str | None, x: Column | None, notes: list[str]) -> Table:
-    matrices = {name: a for name, a in variables.real_arrays(found).items() if a.squeeze().ndim > 1}
-    if record := variables.records(found, key):
-        used, table = [record[0]], record[1]
-    elif key is None and (beside := variables.beside_x(found, x, 2)):
-        used, table = list(beside), variables.as_table(beside)
+    mixing.refuse_unread(found, _GROUPS)
+    matrices = found.real(2)
+    named = [name for name in matrices if key is None and variables.names_positions(name)]
+    xs = [name for name in found.real() if name == x or "x" in text.words(name)]
+    leads = [
+        n
+        for n in found.axes
+        if (n in xs and key is None) or (n in (key, *named) and variables.is_position_matrix(n, found[n]))
+    ]
+    both: tuple[Table, list[str]] | None
+    if leads and not isinstance(x, int):
+        both = found.by_axes(x if x in leads else leads[0], (), 1)
     else:
-        named = {name: a for name, a in matrices.items() if key is None and variables.names_positions(name)}
+        both = found.records(key) or (key is None and found.beside_x(x, 2)) or None
+    if both is None:
         matrix = matrices[name := pick(named or matrices, key, "matrix")].squeeze()
         if matrix.ndim > 2:  # such as (people, instants, 2)
             if matrix.shape[-1] not in (2, 3):
@@ -90,14 +101,14 @@ def _from_variables(found: Variables, key: str | None, x: Column | None, notes: 
                 )
             matrix = matrix.reshape(-1, matrix.shape[-1])
         if variables.names_positions(name) and min(matrix.shape) <= 3:
-            table, used = variables.with_positions(found | {name: matrix}, name)
+            both = found.with_positions(name, matrix)
         else:
             if len(matrix) <= 3 < matrix.shape[1]:
                 matrix = matrix.T
                 notes.append(f"took the rows of {name!r} as its columns")
-            used, table = [name], variables.as_table(dict(enumerate(matrix.T)), named=False)
-    notes += passed_over("variable", found, used)
-    return table
+            both = found.table(dict(enumerate(matrix.T)), name, named=False), [name]
+    notes += passed_over("variable", found, both[1])
+    return both[0]
 
 
 def _positions(
@@ -106,10 +117,9 @@ def _positions(
     """The samples on the ground plan in metres, and the doubts about them."""
     roles, _ = columns.assign(table, {"x": x, "y": y})
     plan, filters = [roles["x"], roles["y"]], [columns.find(table, column, "where") for column in where]
-    columns.refuse_other_units(table, plan, scale)
-    mixing.refuse_named(table, plan + filters, f"{mixing.PLACES}|room|scene")
+    mixing.refuse_named(table, plan + filters, _GROUPS)
     notes += columns.account(table, {"x": plan[0], "y": plan[1]}, filters)
-    points = np.column_stack([table.numbers(i) for i in plan]) * scale
+    points = columns.ground_plan(table, plan, scale)
     placed = np.isfinite(points).all(axis=1)
     if not placed.any():
         raise InputError(f"none of the {placed.size:,} rows has a position")
@@ -127,6 +137,12 @@ def _positions(
                 f"take y for the height; set y to {second} or to {third}"
             )
         doubts += mixing.doubts_about_heights(points, heights, 1.0, f"column {table.label(i)}")
+    low, high = np.percentile(points[:: 1 + len(points) // 10_000, 1], [5, 95])
+    if _HEAD_HEIGHTS_M[0] <= low <= high <= _HEAD_HEIGHTS_M[1] and np.ptp(points[:, 0]) > 4 * (high - low):
+        doubts.append(
+            f"column {table.label(plan[1])} stays between {low:.2f} and {high:.2f} m, as the height of "
+            "a head does; if it is that, set y to the other axis of the ground plan"
+        )
     at_origin = np.count_nonzero(~points.any(axis=1))
     if at_origin > max(1, len(points) / 100) and (points[:: 1 + len(points) // 1000] / scale % 0.5).any():
         doubts.append(

@@ -1,6 +1,6 @@
-"""Finding positions, and the values that run beside them, among a file's named arrays."""
+"""A file's named arrays, and the ways in which they make up a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,109 @@ from numpy.typing import NDArray
 
 from cclib import checks
 from cclib.errors import InputError
-from cclib.files.containers import Variables, pick
-from cclib.files.tables import Table
+from cclib.files.tables import Table, words_with_unit
 from cclib.files.text import words
+
+Arrays = dict[str, NDArray[Any]]
+
+
+class Variables(Arrays):
+    """Arrays by name, with what the file says of them."""
+
+    def __init__(self, *arrays: Arrays, **more: NDArray[Any]) -> None:
+        super().__init__(*arrays, **more)
+        self.axes: dict[str, tuple[str, ...]] = {}  # an array with an axis's name holds its coordinates
+        self.units: dict[str, str] = {}
+        self.unread: dict[str, str] = {}  # why a variable could not be loaded
+        self.settings = ""  # the file's attributes, as lines of "name: value"
+
+    def real(self, dimensions: int = 1) -> Arrays:
+        """The arrays of real numbers with at least so many axes that are longer than 1."""
+        return {
+            n: a
+            for n, a in self.items()
+            if a.dtype.kind in "fiu" and a.size and a.squeeze().ndim >= dimensions
+        }
+
+    def words(self, name: str) -> list[str]:
+        """The words of a variable's name and of its unit."""
+        return words_with_unit(name, self.units.get(name, ""))
+
+    def along(self, name: str, lengths: Mapping[str, int]) -> NDArray[Any]:
+        """An array with these named axes first, and repeated along those that it lacks."""
+        own, array = self.axes[name], self[name]
+        rest = {axis: n for axis, n in zip(own, array.shape, strict=True) if axis not in lengths}
+        order = {**lengths, **rest}
+        array = array.transpose([own.index(axis) for axis in order if axis in own])
+        return np.broadcast_to(
+            array[tuple(slice(None) if a in own else None for a in order)], [*order.values()]
+        )
+
+    def table(self, columns: Mapping[Any, NDArray[Any]], source: str = "", named: bool = True) -> Table:
+        """Arrays of one size, side by side. Those that are no variables are parts of `source`."""
+        cells = pd.DataFrame({i: _plain(column.ravel()) for i, column in enumerate(columns.values())})
+        cells.index += 1
+        units = [self.units.get(name, self.units.get(source, "")) for name in columns]
+        about = self.settings + "".join(f"{n}: {a.item()}\n" for n, a in self.items() if a.size == 1)
+        return Table(cells, list(columns) if named else None, units, about)
+
+    def records(self, key: str | None) -> tuple[Table, list[str]] | None:
+        """An array with named fields, such as an HDF5 table, and its name."""
+        found = {name: array for name, array in self.items() if array.dtype.names and key in (None, name)}
+        if not found:
+            return None
+        array = found[name := pick(found, key, "table")]
+        fields: Arrays = {}
+        for field in array.dtype.names or ():
+            parts = array[field].reshape(array.size, -1).T
+            fields |= {field if len(parts) == 1 else f"{field} {i}": part for i, part in enumerate(parts)}
+        return self.table(fields, name), [name]
+
+    def beside(self, shape: tuple[int, ...]) -> Arrays:
+        """The variables of this shape. Numbers and text count, and axes of length 1 do not."""
+        return {n: a for n, a in self.items() if a.dtype.kind not in "cV" and a.squeeze().shape == shape}
+
+    def beside_x(self, x: object, least: int) -> tuple[Table, list[str]] | None:
+        """The variable named as x with all others of its shape, if they are so many, and their names."""
+        for name, array in self.real().items():
+            is_x = name == x or (x is None and "x" in words(name))
+            if is_x and len(found := self.beside(array.squeeze().shape)) >= least:
+                return self.table(found), list(found)
+        return None
+
+    def with_positions(self, name: str, matrix: NDArray[Any]) -> tuple[Table, list[str]]:
+        """A matrix of positions as x, y and z, with the variables that run beside it, and their names."""
+        matrix = matrix if matrix.shape[1] in (2, 3) else matrix.T
+        others = self.beside(matrix.shape[:1])
+        return self.table(dict(zip("xyz", matrix.T, strict=False)) | others, name), [name, *others]
+
+    def by_axes(self, lead: str, plan: Collection[object], spacing: float) -> tuple[Table, list[str]]:
+        """A row for each entry of `lead`, with the variables that run along its axes, and their names.
+
+        An axis without coordinates counts from 0. If it is x, y or in `plan`, it has cells of `spacing`.
+        """
+        lengths = dict(zip(self.axes[lead], self[lead].shape, strict=True))
+        if is_position_matrix(lead, self[lead]):
+            del lengths[[axis for axis, n in lengths.items() if n in (2, 3)][-1]]
+        columns: Arrays = {}
+        used, source = [], ""
+        for name in (name for name, axes in self.axes.items() if set(axes) & set(lengths)):
+            array = self.along(name, lengths)
+            if array.ndim == len(lengths) and array.dtype.kind not in "cV":
+                columns[name] = array
+            elif is_position_matrix(name, self[name]) and array.shape[len(lengths) :] in [(2,), (3,)]:
+                source = name
+                columns |= {f"{name} {c}": array[..., i] for i, c in enumerate("xyz"[: array.shape[-1]])}
+            else:
+                continue
+            used.append(name)
+        has_x = any("x" in words(name) for name in columns)
+        for axis, index in zip(lengths, np.indices([*lengths.values()], sparse=True), strict=True):
+            is_plan = axis in plan or words(axis)[-1:] in (["x"], ["y"])
+            if axis not in columns and len(lengths) > 1 and not (is_plan and has_x):
+                numbers = (index + 0.5) * spacing if is_plan else index
+                columns[axis] = np.broadcast_to(numbers, [*lengths.values()])
+        return self.table(columns, source), used
 
 
 def names_positions(name: str) -> bool:
@@ -19,79 +119,32 @@ def names_positions(name: str) -> bool:
     return any(word.startswith(("pos", "loc", "coord", "center", "centre")) for word in words(name))
 
 
-def find_positions(variables: Variables, counts: Sequence[int]) -> list[str]:
-    """The name of the array with one of these numbers of positions, or the names of an x and a y, or none."""
-    real = {name: array for name, array in variables.items() if array.dtype.kind in "fiu"}
-    found = [name for name, array in real.items() if any(as_rows(array, n) is not None for n in counts)]
-    named = [name for name in real if names_positions(name)]
-    if len(found := [name for name in found if name in named] or found) > 1:
-        raise InputError(f"cannot tell where the users are; set positions to one of {checks.listed(found)}")
-    x, y = ([name for name in real if words(name)[-1:] == [c] and real[name].size in counts] for c in "xy")
-    if len(x) == len(y) == 1 and real[x[0]].size == real[y[0]].size and not set(found) & set(named):
-        return x + y
-    # Positions of the wrong number are a mistake to report. A single one is the transmitter's.
-    return found or [name for name in named if real[name].size > 3][:1]
+def is_position_matrix(name: str, array: NDArray[Any]) -> bool:
+    """Whether a variable holds, by its name and shape, all coordinates of several positions."""
+    has_room = array.ndim > 1 and bool({2, 3} & set(array.shape))
+    return has_room and names_positions(name) and not set("xyz") & set(words(name))
 
 
-def as_rows(positions: NDArray[Any], count: int, by_column: bool = False) -> NDArray[Any] | None:
-    """`count` positions as (count, 2 or 3), or None if they are not that. `by_column` settles a square."""
-    array = np.atleast_2d(positions.squeeze())
-    options = [array, np.moveaxis(array, 0, -1)][:: -1 if by_column else 1]
-    fitting = (a for a in options if a.shape[-1] in (2, 3) and a.size == count * a.shape[-1])
-    return next((a.reshape(count, -1) for a in fitting), None)
+def pick(items: Collection[str], key: str | None, kind: str) -> str:
+    """The name `key`, or that of the only item."""
+    if not items:
+        raise InputError(f"the file holds no {kind} with data")
+    if key is not None:
+        return checks.choice("key", key, items)
+    if len(items) > 1:
+        raise InputError(f"the file holds more than one {kind}; choose with key, from {checks.listed(items)}")
+    return next(iter(items))
 
 
-def real_arrays(variables: Variables) -> Variables:
-    """The variables that hold more than one real number."""
-    return {name: array for name, array in variables.items() if array.dtype.kind in "fiu" and array.size > 1}
-
-
-def records(variables: Variables, key: str | None) -> tuple[str, Table] | None:
-    """An array with named fields, such as an HDF5 table, and its name."""
-    found = {name: array for name, array in variables.items() if array.dtype.names and key in (None, name)}
-    if not found:
-        return None
-    array = found[name := pick(found, key, "table")]
-    fields: Variables = {}
-    for field in array.dtype.names or ():
-        parts = array[field].reshape(array.size, -1).T
-        fields |= {field if len(parts) == 1 else f"{field} {i}": part for i, part in enumerate(parts)}
-    return name, as_table(fields)
-
-
-def beside(variables: Variables, shape: tuple[int, ...]) -> Variables:
-    """The variables of this shape, flat. Numbers and text count, and axes of length 1 do not."""
-    plain = {name: array for name, array in variables.items() if array.dtype.kind in "fiubUSO"}
-    return {name: array.ravel() for name, array in plain.items() if array.squeeze().shape == shape}
-
-
-def beside_x(variables: Variables, x: object, least: int) -> Variables:
-    """The variable named as x with all others of its shape, if they are at least so many."""
-    for name, array in real_arrays(variables).items():
-        is_x = name == x or (x is None and "x" in words(name))
-        if is_x and len(found := beside(variables, array.squeeze().shape)) >= least:
-            return found
-    return {}
-
-
-def with_positions(variables: Variables, name: str) -> tuple[Table, list[str]]:
-    """A matrix of positions as columns x, y and z, with the variables that run beside it, and their names."""
-    matrix = variables[name]
-    matrix = matrix if matrix.shape[1] in (2, 3) else matrix.T
-    others = beside(variables, matrix.shape[:1])
-    return as_table(dict(zip("xyz", matrix.T, strict=False)) | others), [name, *others]
-
-
-def as_table(columns: Mapping[Any, NDArray[Any]], named: bool = True) -> Table:
-    """Flat arrays of one length, side by side."""
-    cells = pd.DataFrame(dict(enumerate(map(_plain, columns.values()))))
-    cells.index += 1
-    return Table(cells, list(columns) if named else None)
+def passed_over(kind: str, found: Iterable[str], used: Collection[str] = ()) -> list[str]:
+    """The note on the parts of a file that were found but not used, if there are any."""
+    names = [repr(name) for name in found if name not in used]
+    return [f"passed over the {kind}{'s' * (len(names) > 1)} {checks.listed(names)}"] if names else []
 
 
 def _plain(column: NDArray[Any]) -> NDArray[Any]:
     if column.dtype.kind == "O":  # a cell of a MATLAB cell array is itself an array
-        return np.array([" ".join(map(str, np.ravel(cell))) for cell in column])
+        return np.array([" ".join(np.ravel(cell).astype(str)) for cell in column])
     if column.dtype.kind == "S":
         return np.char.decode(column, errors="replace")
-    return column.astype(float if column.dtype.kind in "fiu" else str)
+    return column.astype(column.dtype.newbyteorder("=") if column.dtype.kind in "fiu" else str)

@@ -79,7 +79,7 @@ def test_a_zero_that_reads_both_ways_is_not_guessed(tmp_path):
         ("*,1,2\n1,,3\n2,3,*\n", "row 2, column 2 of the array is empty"),
         ("*,70\n70,*\n70,5\n", "C3 fails: integer 70"),
         (pickle.dumps([[0, 1], [1, 0]]), "pickle"),
-        (b"\x93NUMPY\x01\x00v", "damaged"),
+        (b"\x93NUMPY\x01\x00v", "incomplete"),
     ],
 )
 def test_a_bad_file_gets_its_name_and_the_cause(content, message, tmp_path):

@@ -3,6 +3,7 @@ import tracemalloc
 import h5py
 import numpy as np
 import pytest
+import xarray
 from saved_as import save_mat_73
 from scipy.io import savemat
 
@@ -155,7 +156,7 @@ def test_a_doubtful_file_gets_its_name_and_the_cause(variables, options, message
 
 
 def test_a_large_file_takes_under_three_times_its_size(tmp_path):
-    channels = np.ones((32, 50_000), np.complex64)
+    channels = np.ones((32, 50_000), np.complex64) * RNG.uniform(1, 2, 50_000).astype(np.float32)
     channels[:, 7] = 0
     np.savez(tmp_path / "large.npz", h=channels, pos=RNG.uniform(0, 30, (50_000, 2)))
     tracemalloc.start()
@@ -164,6 +165,73 @@ def test_a_large_file_takes_under_three_times_its_size(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 3 * channels.nbytes
+
+
+def labelled(variables):
+    """A way to save that gives each variable its axes and attributes."""
+    return lambda path, _: xarray.Dataset(variables).to_netcdf(path, engine="h5netcdf")
+
+
+def test_netcdf_gives_the_axes_the_packing_and_the_fill_value(tmp_path):
+    stored = np.round(100 * np.array([H.real, H.imag])).astype(np.int16)
+    stored[:, 5] = -999
+    packing = {"scale_factor": 0.01, "_FillValue": np.int16(-999)}
+    file = {
+        "h_real": (("antenna", "user", "frequency"), stored[0].transpose(1, 0, 2), packing),
+        "h_imag": (("antenna", "user", "frequency"), stored[1].transpose(1, 0, 2), packing),
+        "pos": (("axis", "user"), POSITIONS.T[[1, 0, 2]]),
+        "axis": ("axis", ["y", "x", "z"]),
+    }
+    with pytest.warns(cclib.ResultWarning, match="1 hold NaN"):
+        venue = read(tmp_path, {}, labelled(file))
+    assert venue.channels == pytest.approx(H[:5], abs=0.01)
+    assert np.array_equal(venue.sample_positions, POSITIONS[:5, :2])
+    with pytest.raises(cclib.InputError, match="the file names its axes antenna, user, frequency"):
+        read(tmp_path, {}, labelled(file), axes=PLAIN)
+
+
+def test_channels_on_a_grid_take_its_coordinates_and_their_unit(tmp_path):
+    file = {
+        "h": (("y", "x", "antenna", "time"), H.reshape(2, 3, 4, 5)),
+        "x": ("x", [50, 150, 250], {"units": "cm"}),
+        "y": ("y", [50, 150], {"units": "cm"}),
+    }
+    with pytest.raises(cclib.InputError, match=r"'x' is in cm, not in metres; set scale to 0\.01"):
+        read(tmp_path, {}, labelled(file))
+    assert_holds(read(tmp_path, {}, labelled(file), scale=0.01))
+
+
+def test_an_axis_named_for_paths_is_refused(tmp_path):
+    with pytest.raises(cclib.InputError, match=r"'tap' lists paths or taps.*frequency response"):
+        read(tmp_path, {}, labelled({"h": (("user", "antenna", "tap"), H)}), axes=PLAIN)
+
+
+@pytest.mark.parametrize("tracer, shape", [("deepmimo", (6, 1, 4, 5)), ("sionna", (6, 1, 1, 4, 5, 1))])
+def test_paths_padded_with_zeros_are_no_snapshots(tracer, shape, tmp_path):
+    paths = H * (np.arange(5) <= np.arange(6)[:, None, None])
+    with pytest.raises(cclib.InputError, match=r"4 of 6 .* look like paths.*export the frequency response"):
+        read(tmp_path, {"h": paths.reshape(shape), "pos": POSITIONS}, axes=tracer, median_snr_db=20)
+
+
+def test_taps_without_padding_get_a_warning(tmp_path):
+    taps = np.tile(H, (1, 2, 1)) * 0.4 ** np.arange(5)
+    with pytest.warns(cclib.ResultWarning, match="if they are paths or taps"):
+        read(tmp_path, {"h": taps, "pos": POSITIONS}, axes=PLAIN)
+
+
+def test_deepmimos_fifth_axis_holds_more_snapshots(tmp_path):
+    instants = np.stack([H, 1j * H, -H], axis=-1)
+    venue = read(tmp_path, {"h": instants[:, None], "pos": POSITIONS}, axes="deepmimo", subcarriers=1)
+    assert_holds(venue, instants.reshape(6, 4, 15))
+    assert "6 positions, 4 antennas, 15 snapshots" in venue.notes[0]
+
+
+@pytest.mark.parametrize("rx_antennas", [1, 2])
+def test_normalised_channels_get_a_warning(rx_antennas, tmp_path):
+    unit = H / np.linalg.norm(H, axis=(1, 2), keepdims=True)
+    file = {"cfr": unit.reshape(6, rx_antennas, 1, -1, 1, 5), "pos": POSITIONS}
+    with pytest.warns(cclib.ResultWarning, match="every position has the same power.*path loss is gone"):
+        read(tmp_path, file, axes="sionna", rx_antenna=0, median_snr_db=20)
 
 
 def test_the_ray_traced_hall():

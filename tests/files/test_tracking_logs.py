@@ -98,6 +98,30 @@ def test_lost_people_are_counted(tmp_path):
         read(tmp_path, LOG.to_csv(index=False) + "3,1,0,0\n3,2,0,0\n")
 
 
+@pytest.mark.parametrize("units", [",,m,m", "s,-,m,m", "[1],[no],[m],[m]", "m/s,count,metres,metres"])
+def test_a_row_of_units_is_not_the_header(units, tmp_path):
+    header, rows = LOG.to_csv(index=False).split("\n", 1)
+    assert np.array_equal(read(tmp_path, f"{header}\n{units}\n{rows}").points, WALK)
+    with pytest.raises(cclib.InputError, match="'x' is in mm"):
+        read(tmp_path, f"{header}\nm/s,,mm,mm\n{rows}")
+
+
+@pytest.mark.parametrize("header, separator", [("frame id y/m x/m", "\t"), ("frame, id, y, x", ";")])
+def test_a_header_in_a_comment_may_be_parted_in_its_own_way(header, separator, tmp_path):
+    rows = LOG.to_csv(index=False, header=False, sep=separator)
+    assert np.array_equal(read(tmp_path, f"# rate: 25 fps\n# {header}\n{rows}").points, WALK[:, ::-1])
+
+
+def test_a_y_at_the_height_of_a_head_gets_a_warning(tmp_path):
+    with pytest.warns(cclib.ResultWarning, match=r"'y' stays between 1\.60 and 1\.65 m, as the height"):
+        read(tmp_path, LOG.assign(y=1.6 + np.arange(6) / 100))
+
+
+def test_px_beside_pz_is_no_pixel(tmp_path):
+    headset = pd.DataFrame({"HeadPX": WALK[:, 0], "HeadPY": 1.6, "HeadPZ": WALK[:, 1]})
+    assert np.array_equal(read(tmp_path, headset, x="HeadPX", y="HeadPZ").points, WALK)
+
+
 def test_wrong_units_are_refused_on_the_venue(tmp_path):
     with pytest.raises(cclib.InputError, match=r"6 points lie in no cell.*scale"):
         read(tmp_path, 1000 * LOG).probabilities(cclib.ray_traced_hall())
