@@ -22,11 +22,6 @@ from .errors import InputError as InputError
 from .errors import MappingError as MappingError
 from .errors import ResultWarning as ResultWarning
 from .explorer.panel import explore as explore
-from .files.arrays import read_array as read_array
-from .files.channels import ray_traced_hall as ray_traced_hall
-from .files.channels import read_channels as read_channels
-from .files.radio_maps import read_radio_map as read_radio_map
-from .files.tracking_logs import read_occupancy as read_occupancy
 from .link.multicast import multicast as multicast
 from .link.transmission import beamform as beamform
 from .paper.allocation import allocate_memory as allocate_memory
@@ -46,6 +41,11 @@ from .plots.style import share_legend as share_legend
 from .plots.subfiles import plot_subfiles as plot_subfiles
 from .plots.times import plot_cdf as plot_cdf
 from .plots.times import plot_sweep as plot_sweep
+from .readers.array_files import read_array as read_array
+from .readers.channels import ray_traced_hall as ray_traced_hall
+from .readers.channels import read_channels as read_channels
+from .readers.surveys import read_radio_map as read_radio_map
+from .readers.tracking_logs import read_occupancy as read_occupancy
 from .running.simulation import simulate as simulate
 from .running.simulation import sweep as sweep
 from .running.tuning import tune as tune

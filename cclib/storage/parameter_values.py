@@ -8,7 +8,7 @@ from typing import Any
 
 from cclib import checks
 from cclib.errors import InputError
-from cclib.files import text
+from cclib.readers.formats import text
 from cclib.storage import yaml_text
 
 _SHARES = ("cache_fraction", "prelog", "csi_error", "background")

@@ -10,10 +10,10 @@ import numpy as np
 
 from cclib import checks
 from cclib.errors import InputError
-from cclib.files import text
-from cclib.files.channels import read_channels
-from cclib.files.radio_maps import read_radio_map
-from cclib.files.tracking_logs import read_occupancy
+from cclib.readers.channels import read_channels
+from cclib.readers.formats import text
+from cclib.readers.surveys import read_radio_map
+from cclib.readers.tracking_logs import read_occupancy
 from cclib.running.simulation import NEVER_SWEPT, listed_schemes, sweep_points
 from cclib.storage import yaml_text
 from cclib.storage.parameter_values import file_path, guess, items, nested, number, points

@@ -15,7 +15,7 @@ import pandas as pd
 from cclib.analysis.summary import swept_fields
 from cclib.atomic import drafting, replace_together, replacing
 from cclib.errors import InputError, ResultWarning
-from cclib.files import text
+from cclib.readers.formats import text
 from cclib.running.fingerprint import code_digest
 from cclib.version import __version__
 

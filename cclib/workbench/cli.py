@@ -73,7 +73,7 @@ def _simulate(arguments: argparse.Namespace) -> int:
 
 
 def _check_array(arguments: argparse.Namespace) -> int:
-    from cclib.files.arrays import read_with_notes
+    from cclib.readers.array_files import read_with_notes
 
     notes: list[str] = []
     try:

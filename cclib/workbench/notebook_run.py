@@ -13,7 +13,7 @@ import pandas as pd
 from cclib import checks
 from cclib.analysis.printing import note_estimates
 from cclib.errors import InputError
-from cclib.files import text
+from cclib.readers.formats import text
 from cclib.running.cluster import connect
 from cclib.storage.parameter_values import file_path
 from cclib.storage.parameters import NOTEBOOK_KEYS, STUDY_KEYS, VALUES, interpret, read_parameters

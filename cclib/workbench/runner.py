@@ -9,8 +9,8 @@ from typing import Any
 
 from cclib.atomic import replacing
 from cclib.errors import InputError, NotebookError
-from cclib.files import text
-from cclib.files.arrays import read_array
+from cclib.readers.array_files import read_array
+from cclib.readers.formats import text
 from cclib.running.cluster import connect
 from cclib.storage.parameters import NOTEBOOK_KEYS, STUDY_KEYS, interpret, read_parameters
 from cclib.workbench import cells, notebook_run, notes, workspace

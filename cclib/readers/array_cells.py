@@ -7,8 +7,8 @@ import numpy as np
 from cclib import checks
 from cclib.checks import IntArray
 from cclib.errors import InputError
-from cclib.files import text
-from cclib.files.containers import Rows
+from cclib.readers.formats import text
+from cclib.readers.formats.containers import Rows
 
 _STARS = {"*", "\u2217", "\u22c6", "\u2605", "\uff0a", r"\ast", r"\star", r"\bigstar", "nan", "-1", "-1.0"}
 _STAR = re.compile("[*\u2217\u22c6\u2605\uff0a]|\\\\(?:ast|star|bigstar)\\b")

@@ -12,9 +12,9 @@ import numpy as np
 from cclib import checks
 from cclib.checks import BoolArray, FloatArray
 from cclib.errors import InputError
-from cclib.files.tables import Table
-from cclib.files.text import words
-from cclib.files.variables import Variables
+from cclib.readers.formats.tables import Table
+from cclib.readers.formats.text import words
+from cclib.readers.formats.variables import Variables
 
 Column = str | int
 

@@ -8,10 +8,11 @@ import numpy as np
 from cclib import checks
 from cclib.checks import BoolArray, IntArray
 from cclib.errors import ArrayError, InputError
-from cclib.files import array_cells, array_text, text
-from cclib.files.containers import Rows, read_file
-from cclib.files.variables import passed_over, pick
 from cclib.paper.mlpda import MAX_ENTRIES, MLPDA
+from cclib.readers import array_cells
+from cclib.readers.formats import markup, text
+from cclib.readers.formats.containers import Rows, read_file
+from cclib.readers.formats.variables import passed_over, pick
 
 MAX_ARRAY_BYTES = 100_000_000
 
@@ -83,7 +84,7 @@ def _as_array(labels: IntArray, antennas: int, zero: str | None, notes: list[str
 def _cells(path: str | Path, key: str | None, notes: list[str]) -> Rows:
     found = read_file(path, key, notes, MAX_ARRAY_BYTES)
     if isinstance(found, str):
-        return array_text.cells_of(found, notes)
+        return markup.cells_of(found, notes)
     if isinstance(found, list):
         return found
     matrices = {name: value for name, value in found.items() if value.ndim == 2 and (value.size > 1 or key)}

@@ -12,7 +12,7 @@ import pandas as pd
 from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError
-from cclib.files import text
+from cclib.readers.formats import text
 
 _MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "inf", "-inf", "+inf"}
 _UNIT = re.compile(r"\s*(?:dbm?|m)$")

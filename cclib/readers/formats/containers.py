@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from cclib import checks
 from cclib.errors import InputError
-from cclib.files import hdf5, matlab, text
-from cclib.files.variables import Variables, passed_over, pick
+from cclib.readers.formats import hdf5, matlab, text
+from cclib.readers.formats.variables import Variables, passed_over, pick
 
 Rows = list[list[str]]
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from cclib import checks
 from cclib.errors import InputError
-from cclib.files import text
-from cclib.files.containers import Rows
+from cclib.readers.formats import text
+from cclib.readers.formats.containers import Rows
 
 _STAR_COMMANDS = r"ast|star|bigstar"
 _ENVIRONMENT = re.compile(

@@ -17,11 +17,11 @@ from scipy.io import savemat
 from support import ROOT
 
 import cclib
-from cclib.files import arrays as array_files
+from cclib.readers import array_files
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-FILES = ROOT / "tests/data/files"
+FILES = ROOT / "tests/data/surveys"
 GRID = 10.0 + np.arange(12).reshape(3, 4)  # [y, x]
 X, Y = np.arange(4) + 10.5, np.arange(3) + 20.5
 PLACES = np.stack(np.meshgrid(X, Y), axis=-1).reshape(-1, 2)

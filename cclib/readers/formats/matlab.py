@@ -8,8 +8,8 @@ from typing import IO, Any
 import numpy as np
 
 from cclib.errors import InputError
-from cclib.files import hdf5, text
-from cclib.files.variables import Variables, passed_over
+from cclib.readers.formats import hdf5, text
+from cclib.readers.formats.variables import Variables, passed_over
 
 
 def read_mat(file: IO[bytes], is_hdf5: bool, key: str | None, notes: list[str]) -> Variables:

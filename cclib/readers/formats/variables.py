@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from cclib import checks
 from cclib.errors import InputError
-from cclib.files.tables import Table, words_with_unit
-from cclib.files.text import words
+from cclib.readers.formats.tables import Table, words_with_unit
+from cclib.readers.formats.text import words
 
 Arrays = dict[str, NDArray[Any]]
 

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError
-from cclib.files import columns, mixing, table_text, text, variables
-from cclib.files.columns import Column
-from cclib.files.tables import Table
-from cclib.files.variables import Variables, passed_over, pick
+from cclib.readers import columns, mixing
+from cclib.readers.columns import Column
+from cclib.readers.formats import delimited, text, variables
+from cclib.readers.formats.tables import Table
+from cclib.readers.formats.variables import Variables, passed_over, pick
 from cclib.venues.occupancy import Occupancy
 
 _GROUPS = f"{mixing.PLACES}|room|scene"
@@ -65,7 +66,7 @@ def read_occupancy(
     for one in paths:
         notes: list[str] = []
         with text.naming(one):
-            found = table_text.read_table(one, key, notes)
+            found = delimited.read_table(one, key, notes)
             table = found if isinstance(found, Table) else _from_variables(found, key, x, notes)
             points, doubts = _positions(columns.filtered(table, filters, notes), x, y, scale, filters, notes)
         text.warn(one, doubts)

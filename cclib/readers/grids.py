@@ -6,9 +6,10 @@ import numpy as np
 
 from cclib.checks import FloatArray
 from cclib.errors import InputError
-from cclib.files import levels, text
-from cclib.files.columns import candidates
-from cclib.files.tables import Table, is_missing, is_number
+from cclib.readers import quantities
+from cclib.readers.columns import candidates
+from cclib.readers.formats import text
+from cclib.readers.formats.tables import Table, is_missing, is_number
 
 _WIDEST_LIST = 32  # a matrix that is wider than this is shaped like a grid, unless it is very long
 _JUMP_DB = 40  # more than a wall takes from a whole column of a grid
@@ -58,11 +59,13 @@ def _has_no_words(table: Table, column: int) -> bool:
 def _is_one_quantity(columns: list[FloatArray], quantity: str) -> bool:
     """Whether all columns could hold levels, as those of a grid do, and none need be a coordinate."""
     grid = np.column_stack(columns)
-    impossible = levels.impossible(grid, quantity)
+    impossible = quantities.impossible(grid, quantity)
     if (2 * impossible.sum(axis=0) > np.isfinite(grid).sum(axis=0)).all():
         return True  # it is all another quantity, which has a message of its own
     medians = []
-    for column, wrong, gains in zip(columns, impossible.T, levels.gains_db(grid, quantity).T, strict=True):
+    for column, wrong, gains in zip(
+        columns, impossible.T, quantities.gains_db(grid, quantity).T, strict=True
+    ):
         if wrong.sum() == np.isfinite(column).sum() and np.ptp(column[wrong]) > 0:
             return False
         if quantity != "path_gain" and np.isfinite(gains).sum() > len(column) / 2:

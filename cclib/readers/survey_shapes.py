@@ -10,16 +10,17 @@ from numpy.typing import NDArray
 from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError
-from cclib.files import columns, layouts, levels, mixing, table_text, variables
-from cclib.files.survey_points import GROUPS, Request, Samples, from_points
-from cclib.files.tables import Table
-from cclib.files.text import words
-from cclib.files.variables import Variables, passed_over, pick
+from cclib.readers import columns, grids, mixing, quantities
+from cclib.readers.formats import delimited, variables
+from cclib.readers.formats.tables import Table
+from cclib.readers.formats.text import words
+from cclib.readers.formats.variables import Variables, passed_over, pick
+from cclib.readers.survey_points import GROUPS, Request, Samples, from_points
 
 
 def read_samples(path: str | Path, request: Request) -> Samples:
     """The samples in a file."""
-    found = table_text.read_table(path, request.key, request.notes)
+    found = delimited.read_table(path, request.key, request.notes)
     if isinstance(found, Table):
         return _from_table(found, request)
     mixing.refuse_unread(found, GROUPS)
@@ -34,9 +35,9 @@ def _from_table(table: Table, request: Request) -> Samples:
     if request.transmitter is not None:
         raise InputError("transmitter picks a layer of a 3-D array; for a table, use value or where")
     layout = request.layout or ("points" if request.names_columns or table.names else None)
-    if (layout or layouts.layout_of(table, request.quantity)) == "points":
+    if (layout or grids.layout_of(table, request.quantity)) == "points":
         return from_points(table, request)
-    if layouts.has_axes(table):
+    if grids.has_axes(table):
         grid = np.column_stack([table.numbers(i) for i in range(1, table.width)])
         x, y = grid[0], table.rows(slice(1, None)).numbers(0)
         numbered = all(axis[0] in (0, 1) and axis[1] - axis[0] == 1 for axis in (x, y)) and request.scale == 1
@@ -61,7 +62,7 @@ def _from_table(table: Table, request: Request) -> Samples:
 def _counts_up(grid: FloatArray, first: int) -> bool:
     """Whether the first row numbers the columns, and is no part of a gradient."""
     counted = first + np.arange(grid.shape[1])
-    return min(grid.shape) > 2 and np.array_equal(grid[0], counted) and not layouts.is_even(grid[1])
+    return min(grid.shape) > 2 and np.array_equal(grid[0], counted) and not grids.is_even(grid[1])
 
 
 def _crossed(x: NDArray[Any], y: NDArray[Any]) -> NDArray[Any]:
@@ -104,7 +105,7 @@ def _from_variables(found: Variables, request: Request) -> tuple[Samples, list[s
     centres = [n for n, a in matrices.items() if variables.names_positions(n) and a.shape[2:] in [(2,), (3,)]]
     grids = {name: array for name, array in matrices.items() if name not in centres or name == request.key}
     array = arrays[name := pick(grids or matrices or arrays, request.key, "real array")]
-    levels.refuse_other_unit(repr(name), found.words(name), request.quantity)
+    quantities.refuse_other_unit(repr(name), found.words(name), request.quantity)
     grid = _layer(array, request)
     if places := [other for other in centres if other != name and matrices[other].shape[:2] == grid.shape][
         :1
@@ -127,7 +128,7 @@ def _from_variables(found: Variables, request: Request) -> tuple[Samples, list[s
 def _by_axes(found: Variables, request: Request) -> tuple[Samples, list[str]] | None:
     """The samples of an array whose axes have names, as in NetCDF. The axes become columns of a table."""
     arrays = {n: a for n, a in found.real().items() if not variables.is_position_matrix(n, a)}
-    fitting = [name for name in arrays if levels.WORDS[request.quantity].intersection(words(name))]
+    fitting = [name for name in arrays if quantities.WORDS[request.quantity].intersection(words(name))]
     lead = request.key or max(fitting or arrays, key=lambda name: arrays[name].size, default="")
     if lead not in found.axes or request.layout == "points" or isinstance(request.x, int):
         return None
@@ -184,7 +185,7 @@ def _side_by_side(found: Variables, request: Request) -> tuple[Table, list[str]]
             continue
         values = found.beside(array.shape[:1] if array.shape[1] <= 3 else array.shape[1:]).keys() & arrays
         if values and not any(words(other) in (["x"], ["y"]) for other in values):
-            is_level = any(levels.WORDS[request.quantity].intersection(words(other)) for other in values)
+            is_level = any(quantities.WORDS[request.quantity].intersection(words(other)) for other in values)
             if is_named or is_level or request.key in values or len(arrays) == len(values) + 1:
                 options[name] = is_named
     if len(names := [name for name in options if options[name]] or list(options)) > 1:

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from cclib import checks
 from cclib.checks import FloatArray, IntArray
 from cclib.errors import InputError
-from cclib.files.columns import named
-from cclib.files.tables import Table
-from cclib.files.text import words
-from cclib.files.variables import Variables
+from cclib.readers.columns import named
+from cclib.readers.formats.tables import Table
+from cclib.readers.formats.text import words
+from cclib.readers.formats.variables import Variables
 from cclib.venues.radio_map import cell_numbers
 
 PLACES = "floor|storey|building"

@@ -9,9 +9,10 @@ import numpy as np
 from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError
-from cclib.files import columns, levels, text
-from cclib.files.survey_points import Request
-from cclib.files.survey_shapes import read_samples
+from cclib.readers import columns, quantities
+from cclib.readers.formats import text
+from cclib.readers.survey_points import Request
+from cclib.readers.survey_shapes import read_samples
 from cclib.venues.radio_map import SNR_LIMIT_DB, RadioMap, cell_numbers, decibels
 
 _USUAL_SNR_DB = (-30, 90)
@@ -60,15 +61,15 @@ def read_radio_map(
         "grid" or "points", for a matrix without names that could be either.
     """
     with text.naming(path):
-        offset_db = levels.offset_db(quantity, noise_dbm=noise_dbm, tx_power_dbm=tx_power_dbm)
+        offset_db = quantities.offset_db(quantity, noise_dbm=noise_dbm, tx_power_dbm=tx_power_dbm)
         if layout is not None:
             checks.choice("layout", layout, ("grid", "points"))
         scale, cell_size = checks.positive("scale", scale), checks.positive("cell_size", cell_size)
         filters = columns.checked_filters(where)
         request = Request(quantity, value, x, y, filters, key, transmitter, layout, scale, cell_size)
         points, values, cell_size = read_samples(path, request)
-        levels.refuse_other_quantity(values, quantity)
-        snr_db = levels.gains_db(values, quantity) + offset_db
+        quantities.refuse_other_quantity(values, quantity)
+        snr_db = quantities.gains_db(values, quantity) + offset_db
         centres, means, lost = _into_cells(points, snr_db, cell_size)
 
         notes, doubts, unheard = request.notes, request.doubts, np.isnan(snr_db)

@@ -8,9 +8,9 @@ import numpy as np
 
 from cclib.checks import FloatArray
 from cclib.errors import InputError
-from cclib.files import columns, levels, mixing
-from cclib.files.columns import Column
-from cclib.files.tables import Table
+from cclib.readers import columns, mixing, quantities
+from cclib.readers.columns import Column
+from cclib.readers.formats.tables import Table
 from cclib.venues.radio_map import cell_numbers
 
 GROUPS = f"{mixing.PLACES}|{mixing.TRANSMITTERS}"
@@ -59,7 +59,7 @@ def from_points(table: Table, request: Request) -> Samples:
     x, y, value = roles["x"], roles["y"], roles["value"]
     settled = [x, y, value, *filters]
     points = columns.ground_plan(table, [x, y], request.scale)
-    levels.refuse_other_unit(f"column {table.label(value)}", table.words(value), request.quantity)
+    quantities.refuse_other_unit(f"column {table.label(value)}", table.words(value), request.quantity)
     mixing.refuse_named(table, settled, GROUPS)
     mixing.refuse_storeys(table, settled, request.scale)
     request.notes.extend(columns.account(table, {"x": x, "y": y, request.quantity: value}, filters))
@@ -85,7 +85,7 @@ def from_points(table: Table, request: Request) -> Samples:
             mixing.doubts_about_heights(points, found, request.cell_size, f"column {table.label(i)}")
         )
     if points.size and (unused := [i for i in range(table.width) if i not in settled]):
-        cells, gains = cell_numbers(points, request.cell_size), levels.gains_db(values, request.quantity)
+        cells, gains = cell_numbers(points, request.cell_size), quantities.gains_db(values, request.quantity)
         request.doubts.extend(mixing.doubts_about_labels(table, unused, cells, gains))
     return Samples(points, values, request.cell_size)
 
@@ -102,8 +102,8 @@ def _value_columns(table: Table, quantity: str, free: list[int]) -> list[int]:
     names = {i: table.words(i) for i in free}
     plain = [i for i in free if not _NO_LEVELS & set(names[i] or [""])]
     plain = [i for i in plain if not mixing.is_group(table.names[i], GROUPS)]
-    fitting = [i for i in plain if levels.WORDS[quantity] & set(names[i])]
-    others = [other for other, known in levels.WORDS.items() if plain and known & set(names[plain[0]])]
+    fitting = [i for i in plain if quantities.WORDS[quantity] & set(names[i])]
+    others = [other for other, known in quantities.WORDS.items() if plain and known & set(names[plain[0]])]
     if others and not fitting and len(plain) == 1:
         raise InputError(
             f"quantity is {quantity}, but column {table.label(plain[0])} seems to hold "

@@ -13,10 +13,10 @@ import pandas as pd
 from cclib import checks
 from cclib.checks import IntArray
 from cclib.errors import InputError
-from cclib.files import text
-from cclib.files.containers import read_file
-from cclib.files.tables import SAMPLE, Table, is_missing, is_number
-from cclib.files.variables import Variables
+from cclib.readers.formats import text
+from cclib.readers.formats.containers import read_file
+from cclib.readers.formats.tables import SAMPLE, Table, is_missing, is_number
+from cclib.readers.formats.variables import Variables
 
 _HEAD = 2000  # the lines among which a table must start
 _BLOCK = 100_000  # lines whose cells are counted at once

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from cclib import checks
 from cclib.errors import InputError
-from cclib.files import text
-from cclib.files.variables import Variables, names_positions, pick
+from cclib.readers.formats import text
+from cclib.readers.formats.variables import Variables, names_positions, pick
 
 ORDERS = {
     "sionna": "position rx_antenna transmitter antenna snapshot snapshot",

@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from cclib import checks
 from cclib.checks import BoolArray, FloatArray
 from cclib.errors import InputError
-from cclib.files import channel_axes, columns, mixing, text
-from cclib.files.containers import read_file
-from cclib.files.radio_maps import doubts_about
-from cclib.files.variables import Variables, passed_over
+from cclib.readers import channel_axes, columns, mixing
+from cclib.readers.formats import text
+from cclib.readers.formats.containers import read_file
+from cclib.readers.formats.variables import Variables, passed_over
+from cclib.readers.surveys import doubts_about
 from cclib.venues.channel_map import ChannelMap
 from cclib.venues.radio_map import SNR_LIMIT_DB, cell_numbers, decibels
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cclib.errors import InputError
-from cclib.files import text
-from cclib.files.variables import Variables
+from cclib.readers.formats import text
+from cclib.readers.formats.variables import Variables
 
 _PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value", "_Unsigned")
 _NEVER_WRITTEN = 9.969209968386869e36  # NetCDF's fill value where a file names none

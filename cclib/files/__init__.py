@@ -1,1 +1,0 @@
-"""Readers and writers: arrays, radio maps, parameter files and stored results."""
