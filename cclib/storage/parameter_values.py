@@ -1,7 +1,7 @@
 """The values of a parameter file, as people write them: numbers with units, lists, points and paths."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -11,10 +11,26 @@ from cclib.errors import InputError
 from cclib.readers.formats import text
 from cclib.storage import yaml_text
 
+SYMBOLS = {"k": "users", "l": "antennas", "m/s": "cache_fraction", "snr": "edge_snr_db"}
+SYMBOLS |= dict.fromkeys(["sigma", "σ"], "shadowing_db")
 _SHARES = ("cache_fraction", "prelog", "csi_error", "background")
 _COUNTS = ("drops", "rooms", "users", "max_subpacketization", "file_bytes")
 _UNITS = {"_db": "db", "_dbm": "dbm", "_m": "m", "_size": "m", "_mhz": "mhz", "_mbit": "mbit", "_s": "s"}
 _QUANTITY = re.compile(rf"({text.NUMBER.pattern})(?:\s*/\s*({text.NUMBER.pattern}))?\s*([a-z%]*)")
+
+
+def known_keys(raw: Mapping[str, Any], keys: Collection[str], within: str = "") -> dict[str, Any]:
+    """`raw` with its keys spelt as in `keys`, whatever their letter case. All of them must be known."""
+    spelling = {key.lower(): key for key in keys}
+    if unknown := [key for key in raw if key.lower() not in spelling]:
+        meant = SYMBOLS.get(unknown[0].lower(), unknown[0])
+        raise InputError(f"unknown key {unknown[0]!r}{within} ({checks.suggestion(meant, keys)})")
+    return {spelling[key.lower()]: value for key, value in raw.items()}
+
+
+def is_none(value: Any) -> bool:
+    """Whether a value is left empty, or is the word none."""
+    return value is None or (isinstance(value, str) and value.lower() == "none")
 
 
 def items(key: str, value: Any) -> list[Any]:

@@ -1,0 +1,102 @@
+"""The values of a parameter file that are mappings of their own: a map and a crowd."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cclib import checks
+from cclib.errors import InputError
+from cclib.readers.channels import read_channels
+from cclib.readers.formats import text
+from cclib.readers.surveys import read_radio_map
+from cclib.readers.tracking_logs import read_occupancy
+from cclib.storage.parameter_values import file_path, is_none, items, known_keys, number, points
+from cclib.venues.occupancy import Occupancy
+from cclib.venues.radio_map import RadioMap
+
+_CHANNELS = "channels"
+_NUMBERS = (  # among the arguments under radio_map and occupancy
+    *("cell_size", "noise_dbm", "tx_power_dbm", "median_snr_db", "scale"),
+    *("transmitter", "rx_antenna", "subcarriers", "radius_m", "background"),
+)
+
+
+def _arguments(key: str, given: Any, function: Callable[..., Any], *more: str) -> dict[str, Any]:
+    """A mapping as the arguments of a function, with its numbers read."""
+    keys = [*(name for name in inspect.signature(function).parameters if name != "notes"), *more]
+    arguments = known_keys(given, keys, f" under {key}")
+    return arguments | {name: number(name, arguments[name]) for name in _NUMBERS if name in arguments}
+
+
+def map_arguments(value: Any, folder: Path) -> dict[str, Any]:
+    """The arguments of `read_radio_map`, or with the quantity "channels" those of `read_channels`."""
+    given = {key.lower(): item for key, item in value.items()} if isinstance(value, Mapping) else {}
+    quantity = str(given.get("quantity")).lower()
+    reader = read_channels if quantity == _CHANNELS else read_radio_map
+    arguments = _arguments("radio_map", given, reader, "quantity")
+    if not {"path", "quantity"} <= arguments.keys():
+        raise InputError(
+            "radio_map needs a path and a quantity, as in radio_map: {path: hall.csv, quantity: snr_db}; "
+            f"for channel vectors the quantity is {_CHANNELS}"
+        )
+    if isinstance(places := arguments.get("positions"), str | Path):  # a file, or else a variable's name
+        beside = file_path("positions", places, folder)
+        arguments["positions"] = beside if Path(beside).is_file() else places
+    return arguments | {
+        "quantity": quantity,
+        "path": file_path("the path of radio_map", given["path"], folder),
+    }
+
+
+def read_map(quantity: str, **arguments: Any) -> RadioMap:
+    """The venue that `map_arguments` describes."""
+    return (
+        read_channels(**arguments)
+        if quantity == _CHANNELS
+        else read_radio_map(quantity=quantity, **arguments)
+    )
+
+
+def crowd_arguments(value: Any, folder: Path) -> dict[str, Any]:
+    """The arguments of `Occupancy`, or with a path those of `read_occupancy`."""
+    given = {key.lower(): item for key, item in value.items()} if isinstance(value, Mapping) else {}
+    if "path" in given:
+        arguments = _arguments("occupancy", given, read_occupancy)
+        if "offset" in arguments:
+            arguments["offset"] = [number("offset", axis) for axis in items("offset", given["offset"])]
+        paths = given["path"] if isinstance(given["path"], list | tuple) else [given["path"]]
+        return arguments | {"path": [file_path("the path of occupancy", log, folder) for log in paths]}
+    arguments = _arguments("occupancy", given, Occupancy)
+    if missing := [name for name in ("points", "radius_m", "background") if name not in arguments]:
+        raise InputError(
+            f"occupancy needs {checks.listed(missing)}, as in occupancy: {{points: [[7, 7]], radius_m: 2.5, "
+            "background: 0.3}; for a tracking log, write occupancy: {path: log.csv}"
+        )
+    for name in arguments.keys() & {"points", "weights"}:
+        if isinstance(arguments[name], str) and arguments[name].lower().endswith(".npy"):
+            arguments[name] = file_path(name, arguments[name], folder)
+        elif name == "points":
+            arguments[name] = points("the points of occupancy", arguments[name])
+        elif not is_none(arguments[name]):
+            arguments[name] = [number("a weight", weight) for weight in items(name, arguments[name])]
+        else:
+            del arguments[name]
+    return arguments
+
+
+def read_crowd(**arguments: Any) -> Occupancy:
+    """The crowd that `crowd_arguments` describes."""
+    if "path" in arguments:
+        return read_occupancy(**arguments)
+    for name in (name for name in ("points", "weights") if isinstance(arguments.get(name), str)):
+        with text.naming(arguments[name]):
+            try:
+                arguments[name] = np.load(arguments[name])
+            except (OSError, ValueError, EOFError) as error:
+                raise InputError(f"cannot be read as an array of numbers ({error})") from None
+    return Occupancy(**arguments)
