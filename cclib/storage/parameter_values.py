@@ -1,5 +1,7 @@
 """The values of a parameter file, as people write them: numbers with units, lists, points and paths."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Collection, Mapping
 from fractions import Fraction
@@ -13,6 +15,7 @@ from cclib.storage import yaml_text
 
 SYMBOLS = {"k": "users", "l": "antennas", "m/s": "cache_fraction", "snr": "edge_snr_db"}
 SYMBOLS |= dict.fromkeys(["sigma", "σ"], "shadowing_db")
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _SHARES = ("cache_fraction", "prelog", "csi_error", "background")
 _COUNTS = ("drops", "rooms", "users", "max_subpacketization", "file_bytes")
 _UNITS = {"_db": "db", "_dbm": "dbm", "_m": "m", "_size": "m", "_mhz": "mhz", "_mbit": "mbit", "_s": "s"}
@@ -22,8 +25,8 @@ _QUANTITY = re.compile(rf"({text.NUMBER.pattern})(?:\s*/\s*({text.NUMBER.pattern
 def known_keys(raw: Mapping[str, Any], keys: Collection[str], within: str = "") -> dict[str, Any]:
     """`raw` with its keys spelt as in `keys`, whatever their letter case. All of them must be known."""
     spelling = {key.lower(): key for key in keys}
-    if unknown := [key for key in raw if key.lower() not in spelling]:
-        meant = SYMBOLS.get(unknown[0].lower(), unknown[0])
+    if unknown := [key for key in raw if str(key).lower() not in spelling]:
+        meant = SYMBOLS.get(str(unknown[0]).lower(), unknown[0])
         raise InputError(f"unknown key {unknown[0]!r}{within} ({checks.suggestion(meant, keys)})")
     return {spelling[key.lower()]: value for key, value in raw.items()}
 
@@ -31,6 +34,16 @@ def known_keys(raw: Mapping[str, Any], keys: Collection[str], within: str = "") 
 def is_none(value: Any) -> bool:
     """Whether a value is left empty, or is the word none."""
     return value is None or (isinstance(value, str) and value.lower() == "none")
+
+
+def word(value: Any) -> Any:
+    """One of a few known words, in lower case."""
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def truth(key: str, value: Any) -> bool:
+    """A switch: true, yes or on, or their opposites."""
+    return _TRUTH[checks.choice(key, word(str(value)), _TRUTH)]
 
 
 def items(key: str, value: Any) -> list[Any]:

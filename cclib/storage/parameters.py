@@ -1,7 +1,9 @@
 """Parameter files: flat YAML of `Scenario` fields, and the few keys that notebooks add."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from cclib.readers.formats import text
 from cclib.running.simulation import NEVER_SWEPT, listed_schemes, sweep_points
 from cclib.storage import yaml_text
 from cclib.storage.parameter_blocks import crowd_arguments, map_arguments, read_crowd, read_map
+from cclib.storage.parameter_schemes import build_scheme, scheme_entries
 from cclib.storage.parameter_values import (
     file_path,
     guess,
@@ -20,8 +23,10 @@ from cclib.storage.parameter_values import (
     nested,
     number,
     points,
+    word,
 )
 from cclib.study.scenario import FIELDS, OPTIONAL, Scenario
+from cclib.study.scheme import Scheme, check_fits
 
 MAX_PARAMETER_BYTES = 100_000
 VALUES = "_values"
@@ -40,10 +45,14 @@ NOTEBOOK_KEYS = tuple(_OWNERS)
 
 @dataclass(frozen=True)
 class Parameters:
-    """A checked set of parameters. `values` holds each as a plain value, with paths made absolute."""
+    """A checked set of parameters. `values` holds each as a plain value, with paths made absolute.
+
+    `schemes` holds names and `Scheme`s for `simulate`, and is None where the parameters list none.
+    """
 
     scenario: Scenario
     values: dict[str, Any]
+    schemes: list[str | Scheme] | None = None
 
     @property
     def sweeps(self) -> dict[str, list[Any]]:
@@ -81,13 +90,26 @@ def interpret(
         fields["radio_map"] = read_map(**fields["radio_map"])
     if fields.get("occupancy") is not None:
         fields["occupancy"] = read_crowd(**fields["occupancy"])
-    parameters = Parameters(Scenario(**fields), values)
+    scenario = Scenario(**fields)
+    parameters = Parameters(scenario, values)
     for name, swept in parameters.sweeps.items():
         with text.naming(name + VALUES):
-            sweep_points(parameters.scenario, {name: swept})
+            sweep_points(scenario, {name: swept})
     if "drop" in values:
-        checks.count("drop", values["drop"], 0, parameters.scenario.drops - 1)
-    return parameters
+        checks.count("drop", values["drop"], 0, scenario.drops - 1)
+    return replace(parameters, schemes=_schemes(parameters))
+
+
+def _schemes(parameters: Parameters) -> list[str | Scheme] | None:
+    if (entries := parameters.values.get("schemes")) is None:
+        return None
+    antennas = min(parameters.sweeps.get("antennas", [parameters.scenario.antennas]))
+    schemes = []
+    for entry in entries:
+        schemes.append(build_scheme(entry, antennas) if isinstance(entry, dict) else entry)
+        if isinstance(entry, dict) and not parameters.sweeps:
+            check_fits(schemes[-1], parameters.scenario)
+    return listed_schemes(schemes)
 
 
 def _value(key: str, value: Any, folder: Path) -> Any:
@@ -102,11 +124,9 @@ def _value(key: str, value: Any, folder: Path) -> Any:
     if key == "array_file":
         return file_path(key, value, folder)
     if key == "solver":
-        return value.strip().lower() if isinstance(value, str) else value
+        return word(value)
     if key == "schemes":
-        return listed_schemes(
-            [name.strip().lower() if isinstance(name, str) else name for name in items(key, value)]
-        )
+        return scheme_entries(value, folder)
     if key in _SWEEPS:
         return [_value(key.removesuffix(VALUES), item, folder) for item in items(key, value)]
     if key == "locations":

@@ -1,77 +1,58 @@
 """YAML as plain text, lists and mappings, within limits. Numbers are left for the caller to read."""
 
+from __future__ import annotations
+
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
-from ruamel.yaml import YAML, events
+from ruamel.yaml import YAML, nodes
 from ruamel.yaml.error import YAMLError
 
 from cclib.errors import InputError
 
 MAX_VALUES = 10_000
-MAX_DEPTH = 5
+MAX_DEPTH = 8
+_TOO_DEEP = f"values are nested more than {MAX_DEPTH} deep, the limit"
+# ruamel gives these tags to what has none.
+_TAGS = ("str", "int", "float", "bool", "null", "timestamp", "merge", "value", "seq", "map")
 
 
-class _Builder:
-    """Builds values from the parser's events, so that a limit stops the parser as soon as it is passed."""
+class Bare(str):
+    """Text that stood in a file without quotes."""
 
-    def __init__(self, stream: Iterator[Any]) -> None:
-        self.stream, self.values = stream, 0
-        self.anchors: dict[str, tuple[Any, int]] = {}
 
-    def build(self, event: Any, depth: int = 0) -> Any:
-        line, before = f"line {event.start_mark.line + 1}", self.values
-        value: Any
-        if depth > MAX_DEPTH:
-            raise InputError(f"{line}: values are nested more than {MAX_DEPTH} deep, the limit")
-        if isinstance(event, events.AliasEvent):
-            if event.anchor not in self.anchors:
-                raise InputError(f"{line}: the alias *{event.anchor} has no finished anchor before it")
-            value, size = self.anchors[event.anchor]
-            self.values += size
-        elif event.tag and str(event.tag).rpartition(":")[2] not in ("str", "int", "float", "!"):
-            raise InputError(f"{line}: tags such as {event.tag} are not read")
-        elif isinstance(event, events.ScalarEvent):
-            value = None if not event.style and event.value.lower() in ("", "~", "null") else event.value
-        elif isinstance(event, events.SequenceStartEvent):
-            value = [self.build(item, depth + 1) for item in self._until(events.SequenceEndEvent)]
-        else:
-            value = self._mapping(depth)
-        self.values += 1
-        if self.values > MAX_VALUES:
-            raise InputError(f"{line}: the file holds over {MAX_VALUES:,} values with its aliases, the limit")
-        if event.anchor and not isinstance(event, events.AliasEvent):
-            self.anchors[event.anchor] = value, self.values - before
-        return value
-
-    def _until(self, end: type) -> Iterator[Any]:
-        while not isinstance(event := next(self.stream), end):
-            yield event
-
-    def _mapping(self, depth: int) -> dict[str, Any]:
-        mapping: dict[str, Any] = {}
-        lines: dict[str, int] = {}
-        for event in self._until(events.MappingEndEvent):
-            key, line = self.build(event, depth + 1), event.start_mark.line + 1
-            if not isinstance(key, str):
-                raise InputError(f"line {line}: a key must be a name")
-            if key.lower() in lines:
-                raise InputError(
-                    f"line {line}: duplicate key {key!r}, already set on line {lines[key.lower()]}"
-                )
-            lines[key.lower()] = line
-            mapping[key] = self.build(next(self.stream), depth + 1)
-        return mapping
+def _value(node: Any, count: Iterator[int], depth: int = 0) -> Any:
+    line = f"line {node.start_mark.line + 1}"
+    if depth > MAX_DEPTH:
+        raise InputError(f"{line}: {_TOO_DEEP}")
+    if next(count) >= MAX_VALUES:
+        raise InputError(f"{line}: the file holds over {MAX_VALUES:,} values with its aliases, the limit")
+    if str(node.tag).rpartition(":")[2] not in _TAGS:
+        raise InputError(f"{line}: tags such as {node.tag} are not read")
+    if isinstance(node, nodes.ScalarNode):
+        if node.style:
+            return node.value
+        return None if node.value.lower() in ("", "~", "null") else Bare(node.value)
+    if isinstance(node, nodes.SequenceNode):
+        return [_value(item, count, depth + 1) for item in node.value]
+    mapping, lines = {}, dict[str, str]()
+    for name, item in node.value:
+        key, line = _value(name, count, depth + 1), f"line {name.start_mark.line + 1}"
+        if not isinstance(key, str):
+            raise InputError(f"{line}: a key must be a name")
+        if key.lower() in lines:
+            raise InputError(f"{line}: duplicate key {key!r}, already set on {lines[key.lower()]}")
+        mapping[key], lines[key.lower()] = _value(item, count, depth + 1), line
+    return mapping
 
 
 def parse(source: str) -> dict[str, Any]:
     """The mapping in a YAML document. An empty document gives an empty one."""
     try:
-        stream = iter(YAML(typ="safe", pure=True).parse(source))
-        builder = _Builder(stream)
-        found = [
-            builder.build(next(stream)) for event in stream if isinstance(event, events.DocumentStartEvent)
-        ]
+        documents = list(YAML(typ="base", pure=True).compose_all(source))
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
     except YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or str(error)
         if mark is None:
@@ -79,7 +60,8 @@ def parse(source: str) -> dict[str, Any]:
         if "\t" in source.split("\n")[mark.line]:
             raise InputError(f"line {mark.line + 1}: YAML does not allow a tab here; use spaces") from None
         raise InputError(f"line {mark.line + 1}: expected 'key: value', but {problem}") from None
-    found = [document for document in found if document is not None]
+    count = itertools.count()
+    found = [value for node in documents if (value := _value(node, count)) is not None]
     if len(found) > 1:
         raise InputError("the file holds more than one YAML document; remove the line with ---")
     if found and not isinstance(found[0], dict):

@@ -47,7 +47,7 @@ def _simulate(arguments: argparse.Namespace) -> int:
 
     parameters = read_parameters(arguments.params, STUDY_KEYS)
     percentiles = checked_percentiles(arguments.percentile or 95)
-    schemes, fields = parameters.values.get("schemes"), parameters.sweeps
+    schemes, fields = parameters.schemes, parameters.sweeps
     for output in filter(None, (arguments.csv, arguments.save)):  # found out now, not after the run
         if output.is_dir() or output.resolve() == arguments.params.resolve():
             raise InputError(f"cannot write to {output}: it is a folder, or the parameter file")

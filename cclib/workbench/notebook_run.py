@@ -119,7 +119,7 @@ class NotebookRun:
             raw = {key: namespace[key] for key in given}
             parameters = interpret(raw, accepted_keys(keys), self._inputs, library_values(defaults))
             self._values = over_cell(written | defaults, parameters.values)
-        self.scenario = parameters.scenario
+        self.scenario, self._schemes = parameters.scenario, parameters.schemes
 
         for field in parameters.sweeps:
             if (field in given and field not in keys) or self[field] != getattr(Scenario(), field):
@@ -152,6 +152,8 @@ class NotebookRun:
     def __getitem__(self, key: str) -> Any:
         if key in FIELDS:
             return getattr(self.scenario, key)
+        if key == "schemes" and key in self._values:
+            return self._schemes
         return (self._values if key in self._values else self._variables)[key]
 
     def resolve(self, path: str | Path) -> Path:

@@ -11,7 +11,8 @@ from cclib.storage.scenario_files import as_files
 RNG = np.random.default_rng(0)
 SPOTS = cclib.Occupancy([(7, 7), (2, 10)], [1, 2], radius_m=2.5, background=0.3)
 SCENARIOS = [
-    {"transmitters": [(5, 5), (20, 8)], "rician_k_db": 3, "csi_error": 0.1, "room_depth_m": 12},
+    {"transmitters": [(5, 5), (20, 8)], "rician_k_db": 3, "room_depth_m": 12},
+    {"csi_error": 0.1},
     {"occupancy": SPOTS, "radio_map": cclib.synthetic_floor()},
     {
         "occupancy": cclib.Occupancy(
@@ -40,6 +41,7 @@ def test_a_scenario_is_read_back_with_the_same_times_and_stored_with_its_fields(
     assert point["schemes"][1]["occupancy"] == point["scenario"]["occupancy"]
 
 
+@pytest.mark.filterwarnings("ignore:with several transmitters")
 def test_new_fields_are_read_as_people_write_them(tmp_path):
     (tmp_path / "log.csv").write_text("x,y\n100,200\n300,400\n")
     (tmp_path / "a.yaml").write_text(
