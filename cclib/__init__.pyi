@@ -1,4 +1,5 @@
 from .analysis.claims import audit as audit
+from .analysis.explaining import explain as explain
 from .analysis.planning import allocation_table as allocation_table
 from .analysis.planning import describe as describe
 from .analysis.planning import least_cache as least_cache

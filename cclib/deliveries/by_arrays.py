@@ -1,5 +1,6 @@
 """The paper's delivery in a study, coded or unicast, and the price of any delivery by arrays."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,11 @@ from cclib.checks import BoolArray, FloatArray
 from cclib.deliveries.interface import Delivery, Drops
 from cclib.deliveries.profiles import SharedCaches
 from cclib.deliveries.sampling import SUMMED_IN_A_STUDY
+from cclib.link.kernels.batch import Batch
 from cclib.link.kernels.power_curves import MIN_ROUNDS
 from cclib.link.timing import Link
 from cclib.paper.lapda import ArrayFamily
-from cclib.paper.memory_sharing import split_files
+from cclib.paper.memory_sharing import split_files, sub_phases
 from cclib.paper.mlpda import MLPDA
 
 
@@ -31,7 +33,7 @@ class ByProfiles(Delivery):
 
     def __init__(self, caches: SharedCaches, antennas: int, link: Link) -> None:
         # Multicast arrays are those of one antenna, however many the transmitter has.
-        self._caches, self._antennas, self._link = caches, 1 if link.multicast else antennas, link
+        self._caches, self._antennas, self.link = caches, 1 if link.multicast else antennas, link
         if not (link.is_default and caches.has_curves):
             array = caches.ladder[min(max(caches.profiles // 3, 1), len(caches.ladder) - 2)]
             solved = array.transmissions
@@ -42,8 +44,14 @@ class ByProfiles(Delivery):
         else:
             self.microseconds = 10 * caches.users + (60 * caches.profiles if caches.profiles > 8 else 0)
 
+    def transmissions(self, drops: Drops, d: int) -> Iterator[Batch]:
+        step, _, loads = sub_phases(drops.cached[d], self._caches.steps)
+        for phase in np.flatnonzero(loads.any(axis=1)):
+            array = self._caches.ladder[step + phase]
+            yield from self._caches.batches(array, loads[phase] * array.turns * (1 / array.transmissions))
+
     def times(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
-        return self._caches.times(drops.channels, drops.cached, drops.seeds, self._link)
+        return self._caches.times(drops.channels, drops.cached, drops.seeds, self.link)
 
     def arrays(self) -> list[MLPDA]:
         return [array.build(self._antennas) for array in self._caches.ladder]

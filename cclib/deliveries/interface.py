@@ -1,9 +1,28 @@
-"""What a study asks of a delivery. `scheme.delivery_of` picks the kind."""
+"""What a study asks of a delivery. `scheme.delivery_of` picks the kind.
 
+A delivery says who is sent how much, and who disturbs whom. Its link says how long that takes.
+"""
+
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
+from cclib.errors import InputError
+from cclib.link.kernels.batch import Batch
+from cclib.link.timing import Link
 from cclib.paper.mlpda import MLPDA
+
+
+class Whereabouts(NamedTuple):
+    """What a delivery rule with a fourth argument is told of a drop."""
+
+    cells: IntArray  # (K,) the cell that each user stands in
+    positions: FloatArray  # (K, 2) of those cells, in metres
+    snr_db: FloatArray  # (K,) their mean SNR per antenna
+    rng: np.random.Generator  # depends only on the seed and the drop
+    name: str  # as in "drop 3"
 
 
 class Drops(NamedTuple):
@@ -12,15 +31,30 @@ class Drops(NamedTuple):
     channels: ComplexArray  # (D, K, L)
     cached: FloatArray  # (D, K)
     seeds: IntArray  # (D,) for sampling a drop's transmissions
+    about: Callable[[int], Whereabouts]
+
+
+class OnlyATime(InputError):
+    """A delivery was asked for transmissions, and has none."""
 
 
 class Delivery(Protocol):
-    """A scheme's delivery in one scenario. The defaults suit one without arrays."""
+    """A scheme's delivery in one scenario. One that lists its transmissions needs no other method."""
 
+    link: Link
     microseconds: float  # a rough guess at one drop's cost, to size chunks and previews
 
+    def transmissions(self, drops: Drops, d: int) -> Iterator[Batch]:
+        """The transmissions of the d-th of the drops, in order."""
+        raise OnlyATime("a lower limit is only a time, and has no transmissions")
+
     def times(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
-        """(D,) times if a file takes 1 at 1 bit/s/Hz, and which of them are estimates."""
+        """(D,) times if a file takes 1 at 1 bit/s/Hz, and which are estimates. A kind may have a shortcut."""
+        times = [
+            sum(self.link.times(channels, batch).sum() for batch in self.transmissions(drops, d))
+            for d, channels in enumerate(drops.channels)
+        ]
+        return np.array(times, float), np.zeros(len(times), bool)
 
     def arrays(self) -> list[MLPDA]:
         """Its arrays, built in full."""

@@ -1,5 +1,6 @@
 """Delivery by a user's own arrays, in a study."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class ByFamily(Delivery):
     def __init__(self, family: ArrayFamily, link: Link) -> None:
         if link.multicast:
             require_single_antenna(family.given[0])
-        self._family, self._link = family, link
+        self._family, self.link = family, link
 
     def _sub_phases(self, cached: FloatArray) -> dict[int, Batch]:
         """The transmissions of each sub-phase. It makes no plan, but does make sure that one exists."""
@@ -49,22 +50,25 @@ class ByFamily(Delivery):
             batches[phase] = Batch.of_array(common, loads[phase])
         return batches
 
+    def transmissions(self, drops: Drops, d: int) -> Iterator[Batch]:
+        return iter(self._sub_phases(drops.cached[d]).values())
+
     def times(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
         times, estimated = np.zeros(len(drops.cached)), np.zeros(len(drops.cached), bool)
         for d, channels in enumerate(drops.channels):
             for phase, batch in self._sub_phases(drops.cached[d]).items():
                 # An array of unknown structure needs a large sample, so only a long multicast is estimated.
-                if self._link.multicast and batch.transmissions > 5 * SUMMED_IN_A_STUDY:
+                if self.link.multicast and batch.transmissions > 5 * SUMMED_IN_A_STUDY:
                     times[d] += self._estimate(channels, batch, 2 * drops.seeds[d] + phase)
                     estimated[d] = True
                 else:
-                    times[d] += self._link.times(channels, batch).sum()
+                    times[d] += self.link.times(channels, batch).sum()
         return times, estimated
 
     def _estimate(self, channels: ComplexArray, batch: Batch, seed: int) -> float:
         def rounds(rng: np.random.Generator, count: int) -> FloatArray:
             chosen = batch.select(rng.integers(batch.transmissions, size=count * _ROUND))
-            return self._link.times(channels, chosen).reshape(count, _ROUND).mean(axis=1)
+            return self.link.times(channels, chosen).reshape(count, _ROUND).mean(axis=1)
 
         return batch.transmissions * sampled_mean(rounds, seed)
 

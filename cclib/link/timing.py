@@ -1,19 +1,30 @@
 """The link: how transmissions are put on the air, and how long each then takes."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from cclib import checks
-from cclib.checks import ComplexArray, FloatArray
+from cclib.checks import BoolArray, ComplexArray, FloatArray
 from cclib.errors import InputError
 from cclib.link.directions import Beamformer, checked_beamformer, unit_directions
 from cclib.link.kernels import duality
 from cclib.link.kernels.batch import Batch
-from cclib.link.multicast import multicast_times
+from cclib.link.multicast import multicast, multicast_times
 from cclib.link.transmission import SOLVERS, beamform
+from cclib.paper.signal_model import sinr
 
 _MOST_ENTRIES = 2**20  # in the directions that are held at once
+
+
+class Sent(NamedTuple):
+    """One transmission as it goes on the air: its time, and what each of its U users gets."""
+
+    time: float
+    sinr: FloatArray
+    rates: FloatArray
+    power: FloatArray  # a share of all; NaN under multicast, where nobody has a beam of their own
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,16 @@ class Link:
         """A rough guess at the cost of one transmission to so many users."""
         return 5 * users + users**2 / 4 + 200 * callable(self.beamformer)
 
+    def send(self, channels: ComplexArray, sizes: FloatArray, interference: BoolArray) -> Sent:
+        """Solve one transmission in full. The arguments are those of `beamform`."""
+        if self.multicast:
+            codeword = multicast(channels, sizes, self.solver)
+            snr = np.einsum("ka,ab,kb->k", channels.conj(), codeword.covariance, channels).real
+            return Sent(codeword.time, snr, codeword.rates, np.full(len(sizes), np.nan))
+        beams = beamform(channels, sizes, interference, solver=self.solver, beamformer=self.beamformer)
+        power = (np.abs(beams.vectors) ** 2).sum(axis=1)
+        return Sent(beams.time, sinr(channels, beams.vectors, interference), beams.rates, power)
+
     def times(self, channels: ComplexArray, batch: Batch) -> FloatArray:
         """The time of each transmission, over the (K, L) channels."""
         if batch.transmissions > 1 and batch.users.size * channels.shape[1] > _MOST_ENTRIES:
@@ -59,10 +80,8 @@ class Link:
         else:
             given = unit_directions(self.beamformer, channels, batch, self.name)
             times = duality.batch_times(channels, batch, given)
-        # Where the compiled loop failed, `beamform` meets the same transmission and says what went wrong.
+        # Where the compiled loop failed, `send` meets the same transmission and says what went wrong.
         for n in np.flatnonzero(np.isnan(times)):
             users, sizes, interference = batch.transmission(n)
-            times[n] = beamform(
-                channels[users], sizes, interference, solver=self.solver, beamformer=self.beamformer
-            ).time
+            times[n] = self.send(channels[users], sizes, interference).time
         return times

@@ -76,7 +76,7 @@ def beamform(
     """
     channels = checks.channel_matrix(channels)
     sizes = checks.vector("sizes", sizes, len(channels))
-    pattern = _checked_pattern(interference, len(channels))
+    pattern = checked_pattern(interference, len(channels))
     checks.choice("solver", solver, SOLVERS)
     checked_beamformer(beamformer)
     checks.require_reachable(channels, sizes)
@@ -111,7 +111,8 @@ def _by_duality(
     return receivers * np.sqrt(power / power.sum())[:, None], brackets.copy()
 
 
-def _checked_pattern(interference: ArrayLike, users: int) -> BoolArray:
+def checked_pattern(interference: ArrayLike, users: int) -> BoolArray:
+    """`interference` as (U, U) truth values, with a diagonal of False."""
     pattern = checks.finite_array("interference", interference)
     if pattern.shape != (users, users):
         raise InputError(f"interference must have shape ({users}, {users}), got {pattern.shape}")

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cclib.checks import BoolArray, FloatArray, IntArray
-from cclib.deliveries.interface import Drops
+from cclib.deliveries.interface import Drops, Whereabouts
 from cclib.study.allocator import Allocator
 from cclib.study.scenario import Scenario, chances, venue_of
 from cclib.study.scheme import Scheme, delivery_of, placement_of
 from cclib.venues import draws
+from cclib.venues.radio_map import decibels
 
 _MOST_CHANNEL_ENTRIES = 2**19
 
@@ -68,29 +69,41 @@ class Job:
             return 1e7 * len(self.schemes)
         return sum(delivery_of(scheme, self.scenario).microseconds for scheme in self.schemes)
 
-    def run(self, places: Places) -> Times:
-        """Simulate the drops at these places."""
+    def draw(self, drops: IntArray) -> list[Drops]:
+        """These drops, as the delivery of each scheme gets them."""
         scenario, venue = self.scenario, venue_of(self.scenario)
         root = draws.root_key(scenario.seed, self.training)
-        drops = self.drops(places)
-        rooms = drops % scenario.rooms
+        rooms, shape = drops % scenario.rooms, (len(drops), scenario.users)
         keys = draws.drop_keys(root, rooms, drops)
-        channels = np.empty((len(drops), scenario.users, scenario.antennas), complex)
-        cached = np.empty((len(self.schemes), len(drops), scenario.users))
+        channels, cached = (
+            np.empty((*shape, scenario.antennas), complex),
+            np.empty((len(self.schemes), *shape)),
+        )
+        cells, snr = np.empty(shape, np.int64), np.empty(shape)
         placements = [placement_of(scheme, scenario) for scheme in self.schemes]
         crowd = chances(scenario.occupancy, scenario)
         changes = (np.flatnonzero(np.diff(rooms)) + 1).tolist() if venue.rooms_differ else []
         for here in np.split(np.arange(len(drops)), changes):
             allocator = Allocator(scenario, venue.room(root, int(rooms[here[0]])))
             locations, channels[here] = allocator.room.users(keys[here], scenario.users, crowd)
+            cells[here], snr[here] = locations, allocator.snr[locations]
             for i, placement in enumerate(placements):
                 cached[i, here] = allocator.cached(placement)[locations]
+
+        def about(d: int) -> Whereabouts:
+            rng, name = draws.rule_generator(root, int(drops[d])), f"drop {drops[d]}"
+            return Whereabouts(cells[d].copy(), venue.positions[cells[d]], decibels(snr[d]), rng, name)
+
         seeds = draws.sampling_seeds(keys)
-        results = [
-            delivery_of(s, scenario).times(Drops(channels, cached[i], seeds))
-            for i, s in enumerate(self.schemes)
-        ]
-        return Times(np.array([r[0] for r in results]) * scenario.seconds, np.array([r[1] for r in results]))
+        return [Drops(channels, fractions, seeds, about) for fractions in cached]
+
+    def run(self, places: Places) -> Times:
+        """Simulate the drops at these places."""
+        drawn = zip(self.schemes, self.draw(self.drops(places)), strict=True)
+        times, estimated = zip(
+            *(delivery_of(s, self.scenario).times(drops) for s, drops in drawn), strict=True
+        )
+        return Times(np.array(times) * self.scenario.seconds, np.array(estimated))
 
 
 Task = tuple[Job, Places]

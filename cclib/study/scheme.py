@@ -4,21 +4,21 @@ import copy
 import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cclib import checks
-from cclib.checks import ComplexArray, FloatArray
+from cclib.checks import FloatArray
 from cclib.deliveries.by_arrays import ByProfiles
 from cclib.deliveries.interface import Delivery
-from cclib.deliveries.one_drop import delivery_bound
+from cclib.deliveries.limits import Bound, WithoutInterference
 from cclib.deliveries.own_arrays import ByFamily
 from cclib.deliveries.partitions import PartitionCaches
 from cclib.deliveries.profiles import SharedCaches
-from cclib.deliveries.rules import ByRule, WithoutInterference
+from cclib.deliveries.rules import ByRule, delivery_arguments
 from cclib.deliveries.scheduled import Scheduled
 from cclib.errors import InputError, warn
 from cclib.link.directions import Beamformer
@@ -33,7 +33,7 @@ from cclib.study.scenario import Scenario, chances, checked_occupancy, room_of
 from cclib.venues.occupancy import Occupancy
 
 PlacementRule = Callable[..., ArrayLike]
-DeliveryRule = Callable[[ComplexArray, FloatArray, Scenario], float]
+DeliveryRule = Callable[..., Any]
 
 
 @checks.checking_keywords
@@ -52,8 +52,11 @@ class Scheme:
     delivery
         "coded" or "unicast", as in the paper. "scheduled" is unicast to groups that are chosen from each
         drop's channels. "floor" and "bound" are the times of `delivery_floor` and `delivery_bound`. Or a
-        list of `MLPDA`s at different cache fractions, between which memory is shared. Or a function
-        `(channels, cached, scenario)` that gives one drop's time, as `delivery_time` does.
+        list of `MLPDA`s at different cache fractions, between which memory is shared. Or a rule:
+        a function `(channels, cached, scenario)` that yields one drop's transmissions, each as
+        `(users, sizes)`, as `(users, sizes, interference)`, or as `transmissions` gives it. With a fourth
+        argument it is also told the users' `.cells`, `.positions` and `.snr_db`, and given an `.rng`. A rule
+        may instead return only a time, in the unit of `delivery_time`.
     streams
         Users in a cache profile, or in a scheduled group, in place of the scenario's.
     backoff_db
@@ -101,7 +104,7 @@ class Scheme:
         if isinstance(self.delivery, str):
             checks.choice("delivery", self.delivery, ("coded", "unicast", "scheduled", "floor", "bound"))
         elif callable(self.delivery):
-            checks.rule_arguments("a delivery rule", self.delivery, "channels, cached, scenario")
+            delivery_arguments(self.delivery)
         else:
             object.__setattr__(self, "delivery", tuple(ArrayFamily(self.delivery).given))
         for name, least in [("streams", 1), ("floor_level", 0), ("top_level", 0), ("parts", 2)]:
@@ -154,8 +157,8 @@ class Scheme:
             raise InputError("parts applies only to coded delivery")
         if self.parts and (self.floor_level, self.top_level) != (None, None):
             raise InputError("parts fixes the array and the floor, so it takes no floor_level or top_level")
-        if self.beamformer != "optimal" and (only_a_time or callable(self.delivery)):
-            raise InputError("beamformer does not apply to a bound or to a delivery rule")
+        if self.beamformer != "optimal" and only_a_time:
+            raise InputError("beamformer does not apply to a bound")
         if self.multicast and not (coded or isinstance(self.delivery, tuple)):
             raise InputError("multicast applies only to coded delivery, and to arrays of your own")
         if self.multicast and self.streams not in (None, 1):
@@ -263,12 +266,11 @@ def delivery_of(scheme: Scheme, scenario: Scenario) -> Delivery:
         case "scheduled":
             return Scheduled(users, streams, link)
         case "floor":
-            return WithoutInterference()
+            return WithoutInterference(link)
         case "bound":
-            return ByRule(partial(delivery_bound, solver=scenario.solver), scheme.name, 200 + 10 * users)
+            return Bound(users, link)
         case rule if callable(rule):
-            told = as_told(scheme, scenario)
-            return ByRule(lambda channels, cached: rule(channels, cached, told), scheme.name, 5_000)
+            return ByRule(rule, as_told(scheme, scenario), scheme.name, link)
     family = scheme._family
     if family.users != users or family.antennas > antennas:
         raise InputError(

@@ -12,7 +12,7 @@ from cclib.checks import ComplexArray, FloatArray, IntArray
 
 Keys = NDArray[np.uint64]
 
-_SHADOWING, _DROPS, _CELL, _FADING, _SAMPLING, _PHASE, _SNAPSHOT, _POSITION = range(8)
+_SHADOWING, _DROPS, _CELL, _FADING, _SAMPLING, _PHASE, _SNAPSHOT, _POSITION, _RULE = range(9)
 
 
 def _child(keys: Keys, index: ArrayLike) -> Keys:
@@ -83,6 +83,11 @@ def snapshots(keys: Keys, count: int) -> IntArray:
 def position_draws(keys: Keys, users: int) -> FloatArray:
     """(D, K, 2) uniform numbers: for a position within a cell, and for another cell if that one is full."""
     return _uniform(_child(_per_user(keys, _POSITION, users)[:, :, None], np.arange(2)))
+
+
+def rule_generator(root: Keys, *address: int) -> np.random.Generator:
+    """The generator that a user's rule gets, for a drop or for a room's round."""
+    return np.random.default_rng([int(root[0]), _RULE, *address])
 
 
 def sampling_seeds(keys: Keys) -> IntArray:

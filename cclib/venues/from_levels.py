@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from cclib.checks import FloatArray
 from cclib.venues.draws import Keys
 from cclib.venues.radio_map import RadioMap
 from cclib.venues.rayleigh import RayleighRoom
@@ -18,6 +19,10 @@ class Levels(Venue):
 
     def __init__(self, radio_map: RadioMap, antennas: int, csi_error: float) -> None:
         self._map, self._antennas, self._csi_error = radio_map, antennas, csi_error
+
+    @property
+    def positions(self) -> FloatArray:
+        return self._map.positions
 
     def cells(self, root: Keys, room: int) -> RadioMap:
         return self._map

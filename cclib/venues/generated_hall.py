@@ -67,6 +67,10 @@ class Hall(Venue):
         """The columns and rows of cells."""
         return round(self.sides_m[0] / self.cell_size_m), round(self.sides_m[1] / self.cell_size_m)
 
+    @property
+    def positions(self) -> FloatArray:
+        return coverage(self).positions
+
     def _snr_db(self, root: draws.Keys, room: int) -> FloatArray:
         """(S, T). The first transmitter keeps the shadowing that it would have alone."""
         snr_db = coverage(self).snr_db
@@ -76,7 +80,7 @@ class Hall(Venue):
     def cells(self, root: draws.Keys, room: int) -> RadioMap:
         snr_db = self._snr_db(root, room)
         mean_db = snr_db[:, 0] if snr_db.shape[1] == 1 else decibels((10 ** (snr_db / 10)).mean(axis=1))
-        return RadioMap(coverage(self).positions, mean_db, self.cell_size_m)
+        return RadioMap(self.positions, mean_db, self.cell_size_m)
 
     def room(self, root: draws.Keys, room: int) -> Room:
         levels = 10 ** (self._snr_db(root, room) / 10)

@@ -29,6 +29,10 @@ class Venue(Protocol):
     unused_fields: tuple[str, ...]  # the scenario's fields that have no meaning here
     rooms_differ: bool
 
+    @property
+    def positions(self) -> FloatArray:
+        """(S, 2) where the cells are, in metres."""
+
     def cells(self, root: Keys, room: int) -> RadioMap:
         """The positions and SNRs in one room."""
 

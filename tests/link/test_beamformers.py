@@ -149,7 +149,6 @@ def test_impossible_zero_forcing_is_named_with_its_scheme():
         {"beamformer": "zf"},
         {"beamformer": "matched", "multicast": True},
         {"beamformer": "matched", "delivery": "floor"},
-        {"beamformer": "matched", "delivery": lambda *_: 1},
     ],
 )
 def test_a_beamformer_that_would_be_ignored_is_refused(fields):

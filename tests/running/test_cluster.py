@@ -76,6 +76,16 @@ def test_a_cluster_matches_one_worker(client, tmp_path):
     assert_identical(cclib.load_results(tmp_path / "out"), expected())
 
 
+def test_a_rule_that_yields_gives_the_same_times_with_one_worker_two_and_a_cluster(client):
+    def pairs(channels, cached, scenario, drop):
+        for users in np.argsort(drop.snr_db + drop.rng.normal(size=36)).reshape(-1, 2):
+            yield users, 1 - cached[users]
+
+    study = Scenario(drops=60), Scheme("pairs", delivery=pairs)
+    for options in ({"workers": 2}, {"client": client}):
+        assert_identical(cclib.simulate(*study, **options), cclib.simulate(*study, workers=1))
+
+
 def test_a_channel_map_travels_once_for_all_points_and_calls(client, monkeypatch):
     rng = np.random.default_rng(0)
     venue = cclib.ChannelMap(rng.uniform(0, 5, (20_000, 2)), rng.normal(size=(20_000, 32, 2)) @ [1, 1j])

@@ -1,0 +1,34 @@
+"""The two lower limits, as deliveries. Each is only a time."""
+
+import numpy as np
+
+from cclib.checks import BoolArray, FloatArray
+from cclib.deliveries.interface import Delivery, Drops
+from cclib.deliveries.one_drop import delivery_bound
+from cclib.link.timing import Link
+from cclib.paper.signal_model import interference_free_times
+
+
+class WithoutInterference(Delivery):
+    """`delivery_floor`, for many drops at once."""
+
+    def __init__(self, link: Link) -> None:
+        self.link, self.microseconds = link, 70
+
+    def times(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
+        times = interference_free_times(drops.channels, 1 - drops.cached)
+        return times, np.zeros(len(times), bool)
+
+
+class Bound(Delivery):
+    """`delivery_bound`."""
+
+    def __init__(self, users: int, link: Link) -> None:
+        self.link, self.microseconds = link, 200 + 10 * users
+
+    def times(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
+        times = [
+            delivery_bound(channels, cached, solver=self.link.solver)
+            for channels, cached in zip(drops.channels, drops.cached, strict=True)
+        ]
+        return np.array(times), np.zeros(len(times), bool)
