@@ -23,11 +23,11 @@ from .errors import InputError as InputError
 from .errors import MappingError as MappingError
 from .errors import ResultWarning as ResultWarning
 from .explorer.panel import explore as explore
+from .link.modem import expected_rate as expected_rate
 from .link.multicast import multicast as multicast
 from .link.transmission import beamform as beamform
 from .paper.allocation import allocate_memory as allocate_memory
 from .paper.mlpda import MLPDA as MLPDA
-from .paper.rate import expected_rate as expected_rate
 from .paper.shared_cache import shared_cache_array as shared_cache_array
 from .plots.array_views import compare_constructions as compare_constructions
 from .plots.array_views import plot_arrays as plot_arrays

@@ -65,7 +65,7 @@ def checking_keywords(cls: Any) -> Any:
             raise InputError(f"a {cls.__name__} has no field {unknown[0]!r} ({hint})")
         build(self, *arguments, **keywords)
         if hasattr(self, "_check_keywords"):
-            self._check_keywords(keywords)
+            self._check_keywords(dict(zip(fields, arguments, strict=False)) | keywords)
 
     cls.__init__ = checked
     return cls

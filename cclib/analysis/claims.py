@@ -161,9 +161,9 @@ def audit(scenario: Scenario, *, checkpoint: str | Path | None = None, client: A
     verdict. Under 100 drops or ten rooms the intervals cannot be trusted, so every verdict is "too close to
     call", with a warning.
     """
-    if "shadowing_db" in venue_of(checked(scenario)).unused_fields:
+    if "shadowing_db" in venue_of(checked(scenario)).unused_fields or scenario.tx_power_dbm is not None:
         raise InputError(
-            "the paper's claims vary shadowing_db and edge_snr_db, which a radio map does not have"
+            "the paper's claims vary shadowing_db and edge_snr_db, which a radio map or a link budget fixes"
         )
 
     @cache

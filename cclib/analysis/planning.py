@@ -26,7 +26,7 @@ def allocation_table(scenario: Scenario, schemes: Schemes = None, room: int = 0)
     """
     venue = checked(scenario).venue(room)
     table = pd.DataFrame(venue.positions, columns=["x_m", "y_m"])
-    table["snr_db"], table["rate"] = venue.snr_db, room_of(scenario, room).rates(1)
+    table["snr_db"], table["rate"] = venue.snr_db, Allocator(scenario, room_of(scenario, room)).rates()
     if scenario.occupancy is not None:
         table["probability"] = scenario.occupancy.probabilities(venue)
     for scheme in resolve(scenario, schemes).schemes:

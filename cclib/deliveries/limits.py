@@ -4,9 +4,8 @@ import numpy as np
 
 from cclib.checks import BoolArray, FloatArray
 from cclib.deliveries.interface import Delivery, Drops
-from cclib.deliveries.one_drop import delivery_bound
+from cclib.deliveries.one_drop import bound_time, floor_times
 from cclib.link.timing import Link
-from cclib.paper.signal_model import interference_free_times
 
 
 class WithoutInterference(Delivery):
@@ -16,7 +15,7 @@ class WithoutInterference(Delivery):
         self.link, self.microseconds = link, 70
 
     def times(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
-        times = interference_free_times(drops.channels, 1 - drops.cached)
+        times = floor_times(drops.channels, drops.cached, self.link.modem)
         return times, np.zeros(len(times), bool)
 
 
@@ -28,7 +27,7 @@ class Bound(Delivery):
 
     def times(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
         times = [
-            delivery_bound(channels, cached, solver=self.link.solver)
+            bound_time(channels, cached, self.link)
             for channels, cached in zip(drops.channels, drops.cached, strict=True)
         ]
         return np.array(times), np.zeros(len(times), bool)

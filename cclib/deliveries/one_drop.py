@@ -15,11 +15,12 @@ from cclib.deliveries.profiles import SharedCaches
 from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, SUMMED_IN_ONE_DROP
 from cclib.errors import ResultWarning
 from cclib.link.directions import Beamformer
-from cclib.link.multicast import multicast
+from cclib.link.modem import Modem
+from cclib.link.multicast import best_codeword
 from cclib.link.timing import Link
 from cclib.paper.memory_sharing import sub_phases
 from cclib.paper.shared_cache import checked_streams, shared_cache_transmissions
-from cclib.paper.signal_model import interference_free_time
+from cclib.paper.signal_model import interference_free_times
 
 
 class Transmission(NamedTuple):
@@ -39,6 +40,8 @@ def delivery_time(
     streams: int | None = None,
     solver: str = "duality",
     beamformer: Beamformer = "optimal",
+    snr_gap_db: float = 0,
+    max_rate: float | None = None,
 ) -> float:
     """The time to complete every user's file in one drop, T_T in the paper.
 
@@ -52,7 +55,7 @@ def delivery_time(
         False serves one profile at a time, without coded caching.
     streams
         Users in a cache profile, at most L, which is the default.
-    solver, beamformer
+    solver, beamformer, snr_gap_db, max_rate
         As for `beamform`.
 
     Returns
@@ -62,7 +65,10 @@ def delivery_time(
     with a standard error of 0.5 %, and a `ResultWarning` says so.
     """
     channels, cached = checked_drop(channels, cached)
-    caches, link = _caches(channels, coded, streams), Link(solver, beamformer)
+    caches, link = (
+        _caches(channels, coded, streams),
+        Link(solver, beamformer, modem=Modem.of(snr_gap_db, max_rate)),
+    )
     summed = SUMMED_IN_ONE_DROP if solver == "duality" else SUMMED_IN_A_STUDY
     times, estimated = caches.times(channels[None], cached[None], np.zeros(1, np.int64), link, summed)
     if estimated[0]:
@@ -92,24 +98,42 @@ def transmissions(
     return each()
 
 
-def delivery_floor(channels: ArrayLike, cached: ArrayLike) -> float:
+def delivery_floor(
+    channels: ArrayLike, cached: ArrayLike, *, snr_gap_db: float = 0, max_rate: float | None = None
+) -> float:
     """The time if all users were served at once without interference. Arguments as for `delivery_time`.
 
     It is the T at which the sum of (2^((1 - m_k) / T) - 1) / |h_k|^2 is 1. No scheme that sends each user a
     stream of its own, within the power budget, is faster on this drop and placement.
     """
     channels, cached = checked_drop(channels, cached)
-    return interference_free_time(channels, 1 - cached)
+    return float(floor_times(channels[None], cached[None], Modem.of(snr_gap_db, max_rate))[0])
 
 
-def delivery_bound(channels: ArrayLike, cached: ArrayLike, *, solver: str = "duality") -> float:
+def floor_times(channels: ComplexArray, cached: FloatArray, modem: Modem) -> FloatArray:
+    """`delivery_floor` of D drops."""
+    return modem.capped(interference_free_times(modem.weakened(channels), 1 - cached), 1 - cached)
+
+
+def delivery_bound(
+    channels: ArrayLike,
+    cached: ArrayLike,
+    *,
+    solver: str = "duality",
+    snr_gap_db: float = 0,
+    max_rate: float | None = None,
+) -> float:
     """The time that no delivery can beat on this drop and placement. Arguments as for `delivery_time`.
 
     No user can learn its file faster than if it knew all the others. So the bound is the time of one
     `multicast` to all K users, with sizes 1 - m_k. It holds for caches that store plain parts of files.
     """
-    channels, cached = checked_drop(channels, cached)
-    brackets = multicast(channels, 1 - cached, solver).brackets
+    return bound_time(*checked_drop(channels, cached), Link(solver, modem=Modem.of(snr_gap_db, max_rate)))
+
+
+def bound_time(channels: ComplexArray, cached: FloatArray, link: Link) -> float:
+    """`delivery_bound`, for checked arguments."""
+    brackets = best_codeword(channels, 1 - cached, link.solver, link.modem).brackets
     return float(brackets[-1, 0]) if len(brackets) else 0.0
 
 

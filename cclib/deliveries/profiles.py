@@ -142,7 +142,7 @@ class SharedCaches:
             if link.is_default and self.has_curves:
                 groups = self.levels[steps] + 1
                 means = power_curves.mean_transmission_times(
-                    channels[busy], loads, self.profiles, groups, sampling
+                    channels[busy], loads, self.profiles, groups, sampling, link.modem
                 )
             for i in np.flatnonzero(np.isnan(means)):
                 means[i] = self._mean_one_by_one(arrays[i], channels[busy[i]], loads[i], sampling[i], link)

@@ -21,7 +21,7 @@ class Scheduled(Delivery):
 
     def transmissions(self, drops: Drops, d: int) -> Iterator[Batch]:
         loads = 1 - drops.cached[d]
-        groups = schedule(drops.channels[d], loads, self._size)
+        groups = schedule(drops.channels[d], loads, self._size, self.link.modem)
         yield Batch.of_users(groups, np.zeros(len(loads), np.int64), loads)
 
     def price(self, cached: FloatArray) -> dict[str, Any]:

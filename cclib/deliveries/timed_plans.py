@@ -12,6 +12,7 @@ from cclib.deliveries.own_arrays import require_single_antenna
 from cclib.errors import InputError
 from cclib.link.directions import Beamformer
 from cclib.link.kernels.batch import Batch
+from cclib.link.modem import Modem
 from cclib.link.timing import Link
 from cclib.paper.lapda import LocationAwareArrays
 from cclib.paper.plan import BasePlan, Plan, SharingPlan
@@ -39,12 +40,15 @@ class Timed(BasePlan):
         solver: str = "duality",
         beamformer: Beamformer = "optimal",
         multicast: bool = False,
+        snr_gap_db: float = 0,
+        max_rate: float | None = None,
     ) -> float:
         """T_T for the (K, L) `channels`, with every transmission solved on its own, as by `beamform`.
 
         With `multicast`, each is one codeword in place of a beam for each user.
         """
-        matrix, link = self.checked_channels(channels), Link(solver, beamformer, multicast)
+        matrix = self.checked_channels(channels)
+        link = Link(solver, beamformer, multicast, modem=Modem.of(snr_gap_db, max_rate))
         if multicast:
             require_single_antenna(self.layout[0][0][0])
         batches = (Batch.of_array(phase.common, phase.loads) for phase in self.phases)

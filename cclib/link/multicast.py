@@ -12,6 +12,7 @@ from cclib import checks
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.errors import ConvergenceError
 from cclib.link.kernels import multicast_dual
+from cclib.link.modem import Modem
 from cclib.paper.solving import require_converged
 
 # The largest relative distance between a solver's result and its lower bound.
@@ -28,7 +29,7 @@ class Multicast:
         Q, the mean of x x^H. It is Hermitian and positive semidefinite. Its trace is 1, or 0 if no user
         has data.
     rates : (U,)
-        log2(1 + h_k^H Q h_k) of each user, in bit/s/Hz.
+        The rate of each user at its SNR h_k^H Q h_k, in bit/s/Hz.
     time
         The largest size / rate.
     brackets : (steps, 2)
@@ -41,7 +42,14 @@ class Multicast:
     brackets: FloatArray
 
 
-def multicast(channels: ArrayLike, sizes: ArrayLike, solver: str = "duality") -> Multicast:
+def multicast(
+    channels: ArrayLike,
+    sizes: ArrayLike,
+    solver: str = "duality",
+    *,
+    snr_gap_db: float = 0,
+    max_rate: float | None = None,
+) -> Multicast:
     """Minimise max_k size_k / log2(1 + h_k^H Q h_k) over covariances Q, under unit power and unit noise.
 
     The codeword is the XOR of the users' payloads. Each user has cached all payloads but its own, so it
@@ -55,6 +63,8 @@ def multicast(channels: ArrayLike, sizes: ArrayLike, solver: str = "duality") ->
         The data for each user.
     solver
         "duality" (compiled, to 1e-6) or "cvxpy" (semidefinite programmes, to 1e-5).
+    snr_gap_db, max_rate
+        As for `beamform`.
 
     Raises
     ------
@@ -65,14 +75,18 @@ def multicast(channels: ArrayLike, sizes: ArrayLike, solver: str = "duality") ->
     sizes = checks.vector("sizes", sizes, len(channels))
     checks.choice("solver", solver, ACCURACY)
     checks.require_reachable(channels, sizes)
+    return best_codeword(channels, sizes, solver, Modem.of(snr_gap_db, max_rate))
 
+
+def best_codeword(channels: ComplexArray, sizes: FloatArray, solver: str, modem: Modem) -> Multicast:
+    """`multicast`, for checked arguments."""
     users, antennas = channels.shape
     active = np.flatnonzero(sizes)
     if not active.size:
         return Multicast(np.zeros((antennas, antennas), complex), np.zeros(users), 0.0, np.zeros((0, 2)))
     # Power outside the span of the channels reaches nobody, so few users make a small problem.
     basis = np.linalg.qr(channels[active].T)[0] if active.size < antennas else np.eye(antennas)
-    coordinates = channels[active] @ basis.conj()
+    coordinates = modem.weakened(channels[active]) @ basis.conj()
     if solver == "cvxpy":
         from cclib.link import multicast_sdp
 
@@ -82,10 +96,11 @@ def multicast(channels: ArrayLike, sizes: ArrayLike, solver: str = "duality") ->
 
     with np.errstate(divide="ignore", invalid="ignore"):  # a solver's failure is reported below
         beams = beams @ basis.T / np.linalg.norm(beams)
-        rates = np.log1p((np.abs(channels.conj() @ beams.T) ** 2).sum(axis=1)) / math.log(2)
+        rates = modem.rates((np.abs(channels.conj() @ beams.T) ** 2).sum(axis=1))
         time = float((sizes[active] / rates[active]).max())
+    brackets = modem.capped(brackets, sizes)
     require_converged(time, brackets, ACCURACY[solver], solver, "multicast covariance takes")
-    return Multicast(beams.T @ beams.conj(), rates, time, brackets.copy())
+    return Multicast(beams.T @ beams.conj(), rates, time, brackets)
 
 
 def multicast_times(

@@ -1,5 +1,6 @@
 """The link: how transmissions are put on the air, and how long each then takes."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,8 +12,9 @@ from cclib.errors import InputError
 from cclib.link.directions import Beamformer, checked_beamformer, unit_directions
 from cclib.link.kernels import duality
 from cclib.link.kernels.batch import Batch
-from cclib.link.multicast import multicast, multicast_times
-from cclib.link.transmission import SOLVERS, beamform
+from cclib.link.modem import SHANNON, Modem
+from cclib.link.multicast import best_codeword, multicast_times
+from cclib.link.transmission import SOLVERS, best_beams
 from cclib.paper.signal_model import sinr
 
 _MOST_ENTRIES = 2**20  # in the directions that are held at once
@@ -38,6 +40,7 @@ class Link:
     beamformer: Beamformer = "optimal"
     multicast: bool = False
     name: str = "the beamformer"
+    modem: Modem = SHANNON
 
     def __post_init__(self) -> None:
         checks.choice("solver", self.solver, SOLVERS)
@@ -58,10 +61,10 @@ class Link:
     def send(self, channels: ComplexArray, sizes: FloatArray, interference: BoolArray) -> Sent:
         """Solve one transmission in full. The arguments are those of `beamform`."""
         if self.multicast:
-            codeword = multicast(channels, sizes, self.solver)
+            codeword = best_codeword(channels, sizes, self.solver, self.modem)
             snr = np.einsum("ka,ab,kb->k", channels.conj(), codeword.covariance, channels).real
             return Sent(codeword.time, snr, codeword.rates, np.full(len(sizes), np.nan))
-        beams = beamform(channels, sizes, interference, solver=self.solver, beamformer=self.beamformer)
+        beams = best_beams(channels, sizes, interference, self.solver, self.beamformer, self.modem)
         power = (np.abs(beams.vectors) ** 2).sum(axis=1)
         return Sent(beams.time, sinr(channels, beams.vectors, interference), beams.rates, power)
 
@@ -74,14 +77,17 @@ class Link:
         if self.multicast:
             sizes = np.zeros(len(channels))
             sizes[batch.users] = batch.sizes  # an array gives a user the same size in all its transmissions
-            return multicast_times(channels, sizes, batch.members(), self.solver)
-        if (self.solver, self.beamformer) == ("cvxpy", "optimal"):
+            times = multicast_times(self.modem.weakened(channels), sizes, batch.members(), self.solver)
+        elif (self.solver, self.beamformer) == ("cvxpy", "optimal"):
             times = np.where(np.diff(batch.starts) > 0, np.nan, 0)
         else:
             given = unit_directions(self.beamformer, channels, batch, self.name)
-            times = duality.batch_times(channels, batch, given)
+            times = duality.batch_times(channels, batch, given, self.modem.gap)
         # Where the compiled loop failed, `send` meets the same transmission and says what went wrong.
         for n in np.flatnonzero(np.isnan(times)):
             users, sizes, interference = batch.transmission(n)
             times[n] = self.send(channels[users], sizes, interference).time
+        if self.modem.max_rate < math.inf:
+            transmission = np.repeat(np.arange(len(times)), np.diff(batch.starts))
+            np.maximum.at(times, transmission, batch.sizes / self.modem.max_rate)
         return times

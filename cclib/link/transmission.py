@@ -14,6 +14,7 @@ from cclib.errors import InputError
 from cclib.link.directions import Beamformer, checked_beamformer, unit_directions
 from cclib.link.kernels import duality
 from cclib.link.kernels.batch import Batch
+from cclib.link.modem import Modem
 from cclib.paper import signal_model
 from cclib.paper.solving import require_converged
 
@@ -31,7 +32,7 @@ class Beams:
     vectors : (U, L)
         vectors[k] is v_k. Their squared norms sum to 1, and a user without data has none.
     rates : (U,)
-        log2(1 + SINR) of each user under these vectors, in bit/s/Hz.
+        The rate of each user under these vectors, in bit/s/Hz.
     time
         The largest size / rate.
     brackets : (steps, 2)
@@ -51,6 +52,8 @@ def beamform(
     *,
     solver: str = "duality",
     beamformer: Beamformer = "optimal",
+    snr_gap_db: float = 0,
+    max_rate: float | None = None,
 ) -> Beams:
     """Minimise max_k size_k / log2(1 + SINR_k) under unit sum power and unit noise.
 
@@ -68,6 +71,8 @@ def beamform(
         "optimal", "zero_forcing", "matched", or a function `(channels, sizes, interference)` that returns
         (U, L) directions for the users who have data. All but the first fix only the directions. Their
         best powers are then found to 1e-6, whatever the solver.
+    snr_gap_db, max_rate
+        A modem's rates in place of Shannon's: min(log2(1 + SINR / gap), max_rate) in bit/s/Hz.
 
     Raises
     ------
@@ -80,35 +85,49 @@ def beamform(
     checks.choice("solver", solver, SOLVERS)
     checked_beamformer(beamformer)
     checks.require_reachable(channels, sizes)
+    return best_beams(channels, sizes, pattern, solver, beamformer, Modem.of(snr_gap_db, max_rate))
 
+
+def best_beams(
+    channels: ComplexArray,
+    sizes: FloatArray,
+    pattern: BoolArray,
+    solver: str,
+    beamformer: Beamformer,
+    modem: Modem,
+) -> Beams:
+    """`beamform`, for checked arguments. The beams that are best without the cap are best with it too."""
     vectors = np.zeros_like(channels)
     active = np.flatnonzero(sizes)
     if not active.size:
         return Beams(vectors, np.zeros(len(sizes)), 0.0, np.zeros((0, 2)))
-    problem = channels[active], sizes[active], np.ascontiguousarray(pattern[np.ix_(active, active)])
+    heard = np.ascontiguousarray(pattern[np.ix_(active, active)])
     if solver == "cvxpy" and beamformer == "optimal":
         from cclib.paper import beamforming  # CVXPY is slow to load
 
-        vectors[active], brackets = beamforming.solve(*problem)
+        # Weaker channels with as much stronger interference have the SINRs that the gap leaves.
+        weak = modem.weakened(channels[active])
+        vectors[active], brackets = beamforming.solve(weak, sizes[active], np.where(heard, modem.gap, 0.0))
     else:
         solver, streams = "duality", Batch.single(sizes, pattern).with_data()
         given = unit_directions(beamformer, channels, streams, "the beamformer")
-        vectors[active], brackets = _by_duality(*problem, given)
+        vectors[active], brackets = _by_duality(channels[active], sizes[active], heard, given, modem.gap)
 
-    rates = signal_model.rates(channels, vectors, pattern)
+    rates = modem.rates(signal_model.sinr(channels, vectors, pattern))
+    brackets = modem.capped(brackets, sizes)
     time = float((sizes[active] / rates[active]).max())
     require_converged(time, brackets, ACCURACY[solver], solver, "beamformers take")
     return Beams(vectors, rates, time, brackets)
 
 
 def _by_duality(
-    channels: ComplexArray, sizes: FloatArray, interference: BoolArray, given: ComplexArray
+    channels: ComplexArray, sizes: FloatArray, interference: BoolArray, given: ComplexArray, gap: float
 ) -> tuple[ComplexArray, FloatArray]:
     receivers, gains, sinr, brackets = duality.solve_uplink(
-        channels, sizes * math.log(2), interference, given
+        channels, sizes * math.log(2), interference, given, gap
     )
     power = duality.downlink_powers(np.ascontiguousarray(gains.T), sinr)
-    return receivers * np.sqrt(power / power.sum())[:, None], brackets.copy()
+    return receivers * np.sqrt(power / power.sum())[:, None], brackets
 
 
 def checked_pattern(interference: ArrayLike, users: int) -> BoolArray:

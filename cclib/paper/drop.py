@@ -6,7 +6,7 @@ from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.paper.allocation import allocate_memory
 from cclib.paper.beamforming import least_time
 from cclib.paper.memory_sharing import sub_phases
-from cclib.paper.rate import expected_rate
+from cclib.paper.rate import rayleigh_rate
 from cclib.paper.shared_cache import profile_count, shared_cache_transmissions
 
 
@@ -31,7 +31,7 @@ def drop_time(snr: FloatArray, memory: float, cells: IntArray, channels: Complex
     users, antennas = channels.shape
 
     # Placement knows the hall, but not where the users will stand.
-    rates = expected_rate(snr, antennas)
+    rates = rayleigh_rate(snr, antennas)
     cached = allocate_memory(rates, memory, users=users, antennas=antennas, solver="cvxpy")
 
     # Delivery uses the arrays just below and just above the least-cached user's fraction.

@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 from cclib import checks
-from cclib.errors import InputError
+from cclib.deliveries.interface import OnlyATime
+from cclib.errors import InputError, warn
+from cclib.link.modem import SHANNON
 from cclib.running.chunks import Job, Times
 from cclib.running.execution import run_jobs
 from cclib.running.progress import progress_bar
@@ -20,8 +22,8 @@ from cclib.running.tuning import tune
 from cclib.study import scenario as scenarios
 from cclib.study import scheme as schemes_module
 from cclib.study.built_in import BUILT_IN, split_name
-from cclib.study.scenario import Scenario
-from cclib.study.scheme import PAPER_SCHEMES, Scheme, check_fits, with_suffix
+from cclib.study.scenario import Scenario, modem_of
+from cclib.study.scheme import PAPER_SCHEMES, Scheme, check_fits, delivery_of, with_suffix
 
 Schemes = Iterable[str | Scheme] | str | Scheme | None
 
@@ -65,6 +67,24 @@ def resolve(scenario: Scenario, schemes: Schemes, tuner: Callable[[Scenario, str
     return Job(scenario, tuple(resolved))
 
 
+def warn_of_bare_times(jobs: Sequence[Job]) -> None:
+    """Warn of each rule that returns only a time where the link has a gap or a cap. One drop tells."""
+    ruled = {
+        scheme.name: Job(job.scenario, (scheme,))
+        for job in jobs
+        for scheme in job.schemes
+        if callable(scheme.delivery) and modem_of(job.scenario) != SHANNON
+    }
+    for name, job in ruled.items():
+        try:
+            delivery_of(job.schemes[0], job.scenario).transmissions(job.draw(np.array([0]))[0], 0)
+        except OnlyATime:
+            warn(
+                f"scheme {name!r} returns only a time, so snr_gap_db and max_rate reach it only if its rule "
+                "applies them itself; have it yield its transmissions"
+            )
+
+
 def sweep_points(scenario: Scenario, fields: Mapping[str, Any], schemes: int = 1) -> list[Scenario]:
     """The scenario at every combination of the swept values, unless the study would be too large."""
     columns = {}
@@ -81,9 +101,8 @@ def sweep_points(scenario: Scenario, fields: Mapping[str, Any], schemes: int = 1
     if (rows := count // len(drops) * sum(drops) * schemes) > MAX_ROWS:
         raise InputError(f"this study would give {rows:,} times, and the limit is {MAX_ROWS:,}")
     for name, values in columns.items():
-        for value, times in Counter(v for v in values if isinstance(v, Hashable)).most_common(1):
-            if times > 1:
-                raise InputError(f"the values of {name} hold {checks.shown(value)} twice")
+        if twice := [v for v, n in Counter(v for v in values if isinstance(v, Hashable)).items() if n > 1]:
+            raise InputError(f"the values of {name} hold {checks.shown(twice[0])} twice")
     points = []
     for values in itertools.product(*columns.values()):
         changes = dict(zip(columns, values, strict=True))
@@ -175,6 +194,7 @@ def sweep(
     jobs = [resolve(point, schemes, lambda at, name: tune(at, name, workers=workers)) for point in points]
     if any(point.solver == "cvxpy" for point in points):
         print(_CVXPY_IS_SLOW, file=sys.stderr, flush=True)
+    warn_of_bare_times(jobs)
     with progress_bar("simulating", sum(point.drops for point in points)) as tick:
         results = run_jobs(jobs, workers, tick, checkpoint, client)
     return as_frame(jobs, results, list(fields))

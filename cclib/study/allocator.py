@@ -10,7 +10,7 @@ from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.paper.allocation import allocate_memory, fill_above_floor
-from cclib.study.scenario import Scenario, chances
+from cclib.study.scenario import Scenario, chances, modem_of
 from cclib.venues.occupancy import Occupancy
 from cclib.venues.rooms import Room
 
@@ -63,7 +63,7 @@ class Allocator:
         scenario, count = self.scenario, self.snr[cells].size
         if policy == "uniform":
             return np.full(count, min(scenario.cache_fraction * (self.snr.size / count), 1))
-        rates = self._rates(placement.backoff_db, placement.occupancy)[cells]
+        rates = self.rates(placement.backoff_db, placement.occupancy)[cells]
         memory = min(scenario.cache_fraction * self.snr.size, count)
         if placement.floor is not None:
             return fill_above_floor(rates, memory, placement.floor)
@@ -84,17 +84,18 @@ class Allocator:
             self._crowds[occupancy] = 1.0 if probabilities is None else probabilities * probabilities.size
         return self._crowds[occupancy]
 
-    def _rates(self, backoff_db: float, occupancy: Occupancy | None) -> FloatArray:
-        """A busy cell counts as a weak one, since each bit that it lacks costs energy more often."""
+    def rates(self, backoff_db: float = 0, occupancy: Occupancy | None = None) -> FloatArray:
+        """(S,) expected rates. A busy cell counts as a weak one, as what it lacks is sent more often."""
         if (backoff_db, occupancy) not in self._known:
             gain = 10 ** (-backoff_db / 10) / np.maximum(self._crowding(occupancy), _RAREST)
-            self._known[backoff_db, occupancy] = self.room.rates(gain)
+            gap, max_rate = modem_of(self.scenario)
+            self._known[backoff_db, occupancy] = self.room.rates(gain / gap, max_rate)
         return self._known[backoff_db, occupancy]
 
     def _by_rule(self, rule: Callable[..., ArrayLike], placement: Placement) -> FloatArray:
         arguments: list[object] = [self.snr.copy(), placement.scenario]
         if placement_arguments(rule) == 3:
-            arguments.append(Cells(self.scenario.venue().positions, self._rates(0, None).copy()))
+            arguments.append(Cells(self.scenario.venue().positions, self.rates().copy()))
         name = f"the allocation of scheme {placement.scheme!r}"
         cached = checks.vector(name, rule(*arguments), self.snr.size, high=1)
         if cached.mean() > self.scenario.cache_fraction + 1e-9:

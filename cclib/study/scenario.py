@@ -1,6 +1,9 @@
 """The parameters of a study, and the rooms and drops that follow from them."""
 
+from __future__ import annotations
+
 import dataclasses
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -10,7 +13,9 @@ import numpy as np
 from cclib import checks
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.errors import InputError, warn
+from cclib.link.modem import CAP_RANGE, GAP_RANGE_DB, Modem
 from cclib.link.transmission import SOLVERS
+from cclib.paper.hall import edge_distance
 from cclib.venues import draws
 from cclib.venues.channel_map import ChannelMap
 from cclib.venues.from_levels import Levels
@@ -35,6 +40,12 @@ _RANGES = {
     "path_loss_exponent": (0, 8),
     "rician_k_db": (-60, 60),
     "csi_error": (0, 1),
+    "tx_power_dbm": (-100, 100),
+    "carrier_ghz": (0.1, 1_000),
+    "noise_figure_db": (0, 50),
+    "shadowing_distance_m": (0, 1e5),
+    "snr_gap_db": GAP_RANGE_DB,
+    "max_rate": CAP_RANGE,
 }
 _POSITIVE = {
     "room_size_m": 1e5,
@@ -45,7 +56,16 @@ _POSITIVE = {
     "prelog": 1,
     "bandwidth_mhz": 1e9,
 }
-OPTIONAL = ("streams", "radio_map", "transmitters", "rician_k_db", "occupancy", "room_depth_m")
+OPTIONAL = (
+    "streams",
+    "radio_map",
+    "transmitters",
+    "rician_k_db",
+    "occupancy",
+    "room_depth_m",
+    "tx_power_dbm",
+    "max_rate",
+)
 
 
 class Drop(NamedTuple):
@@ -70,7 +90,8 @@ class Scenario:
     shadowing_db
         The standard deviation of a cell's shadowing, σ.
     edge_snr_db
-        Mean SNR per antenna in the hall's corner, without shadowing.
+        Mean SNR per antenna in the hall's corner, without shadowing. With `tx_power_dbm` it cannot be given,
+        and holds the SNR that results.
     drops, rooms
         Drop d falls in room d mod `rooms`, and each room is a new draw of the shadowing. With a radio map
         all rooms are alike, and only group the drops for the intervals.
@@ -98,6 +119,14 @@ class Scenario:
         Where users stand. None means in every cell alike.
     room_depth_m
         The hall's side along y, where `room_size_m` is that along x. None means a square.
+    tx_power_dbm, carrier_ghz, noise_figure_db
+        A link budget for the hall: the power of all antennas together, and the users' noise figure. The edge
+        SNR then follows from them, the bandwidth and the hall. Without a power, the other two are refused.
+    shadowing_distance_m
+        The shadowing of cells d apart has the correlation exp(-d / shadowing_distance_m). With 0, each cell
+        has a draw of its own, as in the paper.
+    snr_gap_db, max_rate
+        A modem's rates in place of Shannon's: min(log2(1 + SINR / gap), max_rate) in bit/s/Hz.
     """
 
     users: int = 36
@@ -124,6 +153,12 @@ class Scenario:
     csi_error: float = 0.0
     occupancy: Occupancy | None = None
     room_depth_m: float | None = None
+    tx_power_dbm: float | None = None
+    carrier_ghz: float = 28.0
+    noise_figure_db: float = 9.0
+    shadowing_distance_m: float = 0.0
+    snr_gap_db: float = 0.0
+    max_rate: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -142,6 +177,8 @@ class Scenario:
             object.__setattr__(self, name, value)
         checks.choice("solver", self.solver, SOLVERS)
         self._refuse_unused(self._changed())
+        if self.tx_power_dbm is not None:
+            object.__setattr__(self, "edge_snr_db", _budget(self, self.tx_power_dbm))
         if self.csi_error == 1:
             raise InputError("csi_error must be below 1, or nothing of the channel is known")
         if (crowd := chances(checked_occupancy(self.occupancy), self)) is not None:
@@ -162,25 +199,39 @@ class Scenario:
         """
         if len(keywords) < len(FIELDS):
             self._refuse_unused(keywords)
+            if (
+                keywords.get("edge_snr_db", self.edge_snr_db) != self.edge_snr_db
+                and self.tx_power_dbm is not None
+            ):
+                raise InputError(
+                    "edge_snr_db cannot be given beside tx_power_dbm, from which it follows (here "
+                    f"{self.edge_snr_db:.2f} dB); remove one of the two"
+                )
 
     def _changed(self) -> dict[str, Any]:
-        """The fields that differ from their defaults."""
-        return {name: value for name, value in vars(self).items() if value != _DEFAULTS[name]}
+        """The fields that were given, and differ from their defaults."""
+        changed = {name: value for name, value in vars(self).items() if value != _DEFAULTS[name]}
+        if self.tx_power_dbm is not None:
+            changed.pop("edge_snr_db", None)
+        return changed
 
     def _refuse_unused(self, given: Mapping[str, Any]) -> None:
-        if unused := [name for name in venue_of(self).unused_fields if given.get(name) is not None]:
-            raise InputError(
-                f"{unused[0]} has no meaning with a radio map, which fixes each cell's SNR; remove it"
-            )
+        unused = unused_fields(self)
+        if names := [name for name in unused if given.get(name) is not None]:
+            raise InputError(f"{names[0]} has no meaning {unused[names[0]]}")
 
     @property
     def seconds(self) -> float:
         """The seconds that one file takes at 1 bit/s/Hz."""
         return self.file_mbit / (self.prelog * self.bandwidth_mhz)
 
-    def replace(self, **changes: Any) -> "Scenario":
+    def replace(self, **changes: Any) -> Scenario:
         """A copy with some fields changed."""
-        return Scenario(**self._changed() | changes)
+        fields = self._changed()
+        for name, value in changes.items():
+            if fields.pop(name, None) is None or not np.array_equal(value, _DEFAULTS[name]):
+                fields[name] = value  # a field that goes back to its default is no longer given
+        return Scenario(**fields)
 
     def venue(self, room: int = 0) -> RadioMap:
         """The cells and SNRs of one room, shadowing included."""
@@ -195,13 +246,36 @@ class Scenario:
         return Drop(room, locations[0], channels[0])
 
 
-_DEFAULTS = {field.name: field.default for field in dataclasses.fields(Scenario)}
+_DEFAULTS: dict[str, Any] = {field.name: field.default for field in dataclasses.fields(Scenario)}
 FIELDS = tuple(_DEFAULTS)
 
 
 def hall_sides(scenario: Scenario) -> tuple[float, float]:
     """The hall's width along x and its depth along y, in metres."""
     return scenario.room_size_m, scenario.room_depth_m or scenario.room_size_m
+
+
+def _budget(scenario: Scenario, tx_power_dbm: float) -> float:
+    """The edge SNR in dB: the power, less the paper's path loss, over the thermal noise of the bandwidth."""
+    distance = edge_distance(*hall_sides(scenario), scenario.height_m)
+    loss = (
+        32.4 + 20 * math.log10(scenario.carrier_ghz) + 10 * scenario.path_loss_exponent * math.log10(distance)
+    )
+    noise = -174 + 10 * math.log10(scenario.bandwidth_mhz * 1e6) + scenario.noise_figure_db
+    return checks.number("the edge SNR that tx_power_dbm gives", tx_power_dbm - loss - noise, -80, 80)
+
+
+def unused_fields(scenario: Scenario) -> dict[str, str]:
+    """The fields that have no meaning in this scenario, each with the reason."""
+    if unused := venue_of(scenario).unused_fields:
+        return dict.fromkeys(unused, "with a radio map, which fixes each cell's SNR; remove it")
+    budget = ("carrier_ghz", "noise_figure_db") if scenario.tx_power_dbm is None else ()
+    return dict.fromkeys(budget, "without tx_power_dbm, since edge_snr_db fixes the SNR; give a power too")
+
+
+def modem_of(scenario: Scenario) -> Modem:
+    """The scenario's gap and cap."""
+    return Modem.of(scenario.snr_gap_db, scenario.max_rate)
 
 
 def venue_of(scenario: Scenario) -> Venue:
@@ -243,12 +317,12 @@ def checked_occupancy(occupancy: object) -> Occupancy | None:
 
 def as_record(scenario: Scenario) -> dict[str, Any]:
     """The fields that apply, as plain values. A radio map stands as its size and digest."""
-    venue = venue_of(scenario)
+    venue, unused = venue_of(scenario), unused_fields(scenario)
     record = dict(vars(scenario))
     record["radio_map"] = venue.record()
     record["transmitters"] = scenario.transmitters and list(map(list, scenario.transmitters))
     record["occupancy"] = scenario.occupancy and scenario.occupancy.record()
-    return {name: value for name, value in record.items() if name not in venue.unused_fields}
+    return {name: value for name, value in record.items() if name not in unused}
 
 
 def checked(scenario: object) -> Scenario:

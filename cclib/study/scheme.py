@@ -29,7 +29,7 @@ from cclib.paper.mlpda import MLPDA
 from cclib.paper.shared_cache import profile_count
 from cclib.study.allocator import Allocator, Placement, placement_arguments
 from cclib.study.built_in import BOUND_SUFFIX, BUILT_IN, FLOOR_SUFFIX, RECIPES, SEARCHES, split_name
-from cclib.study.scenario import Scenario, chances, checked_occupancy, room_of
+from cclib.study.scenario import Scenario, chances, checked_occupancy, modem_of, room_of
 from cclib.venues.occupancy import Occupancy
 
 PlacementRule = Callable[..., ArrayLike]
@@ -255,7 +255,7 @@ def delivery_of(scheme: Scheme, scenario: Scenario) -> Delivery:
     """The scheme's delivery. This is the one place that asks which kind it is."""
     users, antennas, streams = scenario.users, scenario.antennas, streams_of(scheme, scenario)
     name = f"the beamformer of scheme {scheme.name!r}"
-    link = Link(scenario.solver, scheme.beamformer, scheme.multicast, name)
+    link = Link(scenario.solver, scheme.beamformer, scheme.multicast, name, modem_of(scenario))
     match scheme.delivery:
         case "coded" if scheme.parts:
             return ByProfiles(PartitionCaches(users, streams, parts=scheme.parts), antennas, link)

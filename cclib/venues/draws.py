@@ -12,7 +12,7 @@ from cclib.checks import ComplexArray, FloatArray, IntArray
 
 Keys = NDArray[np.uint64]
 
-_SHADOWING, _DROPS, _CELL, _FADING, _SAMPLING, _PHASE, _SNAPSHOT, _POSITION, _RULE = range(9)
+_SHADOWING, _DROPS, _CELL, _FADING, _SAMPLING, _PHASE, _SNAPSHOT, _POSITION, _RULE, _NOISE = range(10)
 
 
 def _child(keys: Keys, index: ArrayLike) -> Keys:
@@ -42,6 +42,12 @@ def shadowing(root: Keys, room: int, cells: int) -> FloatArray:
     """(S,) standard normal numbers, one for each cell of a room."""
     keys = _child(_child(_child(root, _SHADOWING), room), np.arange(cells))
     return np.sqrt(2) * _complex_normal(keys).real
+
+
+def white_noise(root: Keys, room: int, transmitter: int, count: int) -> FloatArray:
+    """Standard normal numbers, which are filtered into a transmitter's shadowing."""
+    keys = _child(_child(_child(_child(root, _NOISE), room), transmitter), np.arange(-(-count // 2)))
+    return np.sqrt(2) * _complex_normal(keys).view(float)[:count]
 
 
 def drop_keys(root: Keys, rooms: IntArray, drops: IntArray) -> Keys:

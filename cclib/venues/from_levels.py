@@ -14,6 +14,7 @@ class Levels(Venue):
         *("shadowing_db", "edge_snr_db", "path_loss_exponent"),
         *("room_size_m", "room_depth_m", "cell_size_m", "height_m"),
         *("transmitters", "rician_k_db"),
+        *("shadowing_distance_m", "tx_power_dbm", "carrier_ghz", "noise_figure_db"),
     )
     rooms_differ = False
 

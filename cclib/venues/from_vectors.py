@@ -1,5 +1,6 @@
 """A channel map as a venue: users take the measured or ray-traced vectors themselves."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -67,9 +68,13 @@ class _VectorRoom:
         self._usable = usable_share(strongest, csi_error)
         self._sizes = np.bincount(channel_map.cell_of)
 
-    def rates(self, gain: float | FloatArray) -> FloatArray:
+    def rates(self, gain: float | FloatArray, max_rate: float = math.inf) -> FloatArray:
         cell_of = self._map.cell_of
-        nats = np.log1p(self._strengths * (self._usable * gain)[cell_of, None]).mean(axis=1)
+        nats = (
+            np.log1p(self._strengths * (self._usable * gain)[cell_of, None])
+            .clip(max=max_rate * np.log(2))
+            .mean(axis=1)
+        )
         return np.bincount(cell_of, nats) / self._sizes / np.log(2)
 
     def users(

@@ -15,6 +15,7 @@ from cclib.venues.radio_map import RadioMap, decibels
 from cclib.venues.rayleigh import RayleighRoom
 from cclib.venues.rician import RicianRoom
 from cclib.venues.rooms import Room, Venue
+from cclib.venues.shadowing import correlated_field
 
 
 class Coverage(NamedTuple):
@@ -35,6 +36,7 @@ class Hall(Venue):
     path_loss_exponent: float
     edge_snr_db: float
     shadowing_db: float
+    shadowing_distance_m: float
     transmitters: tuple[tuple[float, float], ...] | None
     rician_k_db: float | None
     antennas: int
@@ -74,7 +76,11 @@ class Hall(Venue):
     def _snr_db(self, root: draws.Keys, room: int) -> FloatArray:
         """(S, T). The first transmitter keeps the shadowing that it would have alone."""
         snr_db = coverage(self).snr_db
-        shadowing = draws.shadowing(root, room, snr_db.size).reshape(snr_db.shape, order="F")
+        if distance := self.shadowing_distance_m / self.cell_size_m:
+            fields = (correlated_field(root, room, t, *self.shape, distance) for t in range(snr_db.shape[1]))
+            shadowing = np.column_stack(list(fields))
+        else:
+            shadowing = draws.shadowing(root, room, snr_db.size).reshape(snr_db.shape, order="F")
         return snr_db + self.shadowing_db * shadowing
 
     def cells(self, root: draws.Keys, room: int) -> RadioMap:

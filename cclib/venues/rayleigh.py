@@ -1,10 +1,11 @@
 """The paper's channels: independent Rayleigh fading on each cell's mean SNR."""
 
+import math
 from dataclasses import dataclass
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.link.modem import capped_rayleigh_rate
 from cclib.paper.hall import rayleigh_channels
-from cclib.paper.rate import expected_rate
 from cclib.venues import draws
 
 
@@ -25,8 +26,9 @@ class RayleighRoom:
     antennas: int
     csi_error: float
 
-    def rates(self, gain: float | FloatArray) -> FloatArray:
-        return expected_rate(self.snr * usable_share(self.snr, self.csi_error) * gain, self.antennas)
+    def rates(self, gain: float | FloatArray, max_rate: float = math.inf) -> FloatArray:
+        snr = self.snr * usable_share(self.snr, self.csi_error) * gain
+        return capped_rayleigh_rate(snr, self.antennas, max_rate)
 
     def users(
         self, keys: draws.Keys, count: int, probabilities: FloatArray | None

@@ -1,8 +1,10 @@
 """Channels from one or several transmitters, each with a line of sight beside its scattered paths."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
+from scipy.special import gammaincinv, ndtri
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.venues import draws
@@ -10,6 +12,7 @@ from cclib.venues.rayleigh import usable_share
 
 _STEP = 0.4  # of the trapezoid rule, in log s
 _BLOCK = 512  # cells times transmitters in one pass over the rule's nodes
+_SAMPLE = 512  # draws of the fading, from which a cap's effect is found to about 0.1 %
 
 
 class RicianRoom:
@@ -33,10 +36,14 @@ class RicianRoom:
         self._cosines, self._each = cosines, antennas // levels.shape[1]
         self._direct = k_factor / (k_factor + 1)
 
-    def rates(self, gain: float | FloatArray) -> FloatArray:
+    def rates(self, gain: float | FloatArray, max_rate: float = math.inf) -> FloatArray:
         power = self._power * np.reshape(gain, (-1, 1))
         blocks = np.array_split(power, min(len(power), math.ceil(power.size / _BLOCK)))
-        return np.concatenate([rician_rate(block, self._direct, self._each) for block in blocks])
+        rates = np.concatenate([rician_rate(block, self._direct, self._each) for block in blocks])
+        if max_rate < math.inf:
+            fading = _even_sample(self._direct, self._each, power.shape[1])
+            rates *= np.concatenate([_share_under_cap(block @ fading, max_rate) for block in blocks])
+        return np.minimum(rates, max_rate)
 
     def users(
         self, keys: draws.Keys, count: int, probabilities: FloatArray | None
@@ -64,3 +71,20 @@ def rician_rate(power: FloatArray, direct: float, each: int) -> FloatArray:
     scattered = (1 - direct) * scaled
     log_m = -each * (direct * scaled / (1 + scattered) + np.log1p(scattered)).sum(axis=1)
     return (-np.expm1(log_m) * np.exp(-s)).sum(axis=1) * _STEP / math.log(2)
+
+
+@lru_cache(maxsize=8)
+def _even_sample(direct: float, each: int, transmitters: int) -> FloatArray:
+    """(T, n) values of each transmitter's |h|^2 at unit power, from Sobol's evenly spread points."""
+    from scipy.stats import qmc  # slow to load
+
+    points = qmc.Sobol(2 * transmitters, scramble=False).random(_SAMPLE).T + 0.5 / _SAMPLE
+    # Of the 2 * each real parts of h, one can be turned to hold all of the line of sight.
+    along = math.sqrt(each * direct) + math.sqrt((1 - direct) / 2) * ndtri(points[::2])
+    return np.asarray(along**2 + (1 - direct) * gammaincinv(each - 0.5, points[1::2]))
+
+
+def _share_under_cap(snr: FloatArray, max_rate: float) -> FloatArray:
+    """What the cap leaves of the mean rate, for each row of SNRs. The exact mean has no closed form."""
+    nats = np.log1p(snr, out=snr)
+    return np.minimum(nats, max_rate * math.log(2)).sum(axis=1) / nats.sum(axis=1)

@@ -1,5 +1,6 @@
 """What a study asks of a venue. `scenario.venue_of` picks the kind."""
 
+import math
 from typing import Any, Protocol
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
@@ -14,8 +15,8 @@ class Room(Protocol):
     def snr(self) -> FloatArray:
         """(S,) mean SNR per antenna, linear."""
 
-    def rates(self, gain: float | FloatArray) -> FloatArray:
-        """(S,) expected rates, with the power of every channel multiplied by `gain`."""
+    def rates(self, gain: float | FloatArray, max_rate: float = math.inf) -> FloatArray:
+        """(S,) expected rates, with the power of every channel multiplied by `gain`, and rates capped."""
 
     def users(
         self, keys: Keys, count: int, probabilities: FloatArray | None

@@ -6,7 +6,7 @@ does, and then the powers at which those receivers make all users finish togethe
 user slower, so there is no oscillation on near-parallel channels.
 
 For any dual powers that sum to 1, the slowest and the fastest user's uplink times bracket the optimum. The
-solver stops on that gap. With given directions, the same rounds find only the powers. Data sizes are in
+solver stops when they meet. With given directions, the same rounds find only the powers. Data sizes are in
 nats here (`need`), and a speed is 1 / time.
 """
 
@@ -137,11 +137,12 @@ def _balance(gains: FloatArray, need: FloatArray, low: float, high: float, dual:
 
 @kernel
 def solve_uplink(
-    channels: ComplexArray, need: FloatArray, interference: BoolArray, given: ComplexArray
+    channels: ComplexArray, need: FloatArray, interference: BoolArray, given: ComplexArray, gap: float
 ) -> tuple[ComplexArray, FloatArray, FloatArray, FloatArray]:
     """Solve the virtual uplink of one transmission, in which every user has data.
 
-    `given` holds unit directions to keep, of shape (U, L), or has no rows.
+    `given` holds unit directions to keep, of shape (U, L), or has no rows. A modem's `gap` divides each
+    user's own gain and leaves the interference as it is, so the gains and SINRs here are those after the gap.
 
     Returns
     -------
@@ -178,6 +179,7 @@ def solve_uplink(
                     gains[k, j] = square(inner(channels, j, receivers, k))
                     if j != k:
                         disturbance += gains[k, j] * dual[j]
+            gains[k, k] /= gap
             sinr[k] = dual[k] * gains[k, k] / disturbance
             time = need[k] / math.log1p(sinr[k]) if sinr[k] > 0 else math.inf
             least, most = min(least, time), max(most, time)
@@ -202,7 +204,7 @@ def downlink_powers(gains: FloatArray, sinr: FloatArray) -> FloatArray:
 
 
 @kernel
-def batch_times(channels: ComplexArray, batch: Batch, given: ComplexArray) -> FloatArray:
+def batch_times(channels: ComplexArray, batch: Batch, given: ComplexArray, gap: float) -> FloatArray:
     """The time of each transmission of a batch in which every stream has data. NaN did not converge.
 
     `given` holds a unit direction for each of the batch's streams, or has no rows.
@@ -223,6 +225,6 @@ def batch_times(channels: ComplexArray, batch: Batch, given: ComplexArray) -> Fl
                 served[k, a] = channels[user, a]
             for i in range(size):
                 interference[k, i] = not stars[rows[first + i], columns[first + k]]
-        least, most = solve_uplink(served, wanted, interference, given[first : first + size])[3][-1]
+        least, most = solve_uplink(served, wanted, interference, given[first : first + size], gap)[3][-1]
         times[n] = most if most <= least * (1 + TOLERANCE) < math.inf else math.nan
     return times

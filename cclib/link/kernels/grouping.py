@@ -11,21 +11,22 @@ import numpy as np
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.link.kernels.algebra import inner, project, sweep
 from cclib.link.kernels.compiled import inner_kernel, kernel
+from cclib.link.modem import SHANNON, Modem
 
 _WINDOW = 10  # the next users in order of speed, from whom a group is filled
 _REACH, _PASSES = 2, 2  # a group swaps with this many of those after it, this many times over
 _LARGEST_SWAPPED = 8  # a pass costs the fifth power of the group size
 
 
-def schedule(channels: ComplexArray, loads: FloatArray, size: int) -> IntArray:
+def schedule(channels: ComplexArray, loads: FloatArray, size: int, modem: Modem = SHANNON) -> IntArray:
     """The users who have data, as rows of at most `size`, padded with -1."""
     users = np.flatnonzero(loads)
     strengths = (np.abs(channels[users]) ** 2).sum(axis=1)
     # A user in a group gets roughly an eighth of the power that it would have alone.
-    users = users[np.argsort(-loads[users] / np.log1p(strengths / 8), kind="stable")]
+    users = users[np.argsort(-loads[users] / modem.rates(strengths / 8), kind="stable")]
     groups = _greedy(channels, users, size)
     if 1 < size <= _LARGEST_SWAPPED:
-        _swap(channels, loads * math.log(2), groups)
+        _swap(channels, loads * math.log(2), groups, modem)
     return groups
 
 
@@ -51,7 +52,7 @@ def _greedy(channels: ComplexArray, order: IntArray, size: int) -> IntArray:
 
 @inner_kernel
 def _estimate(
-    gram: ComplexArray, need: FloatArray, seats: IntArray, work: ComplexArray, cost: FloatArray
+    gram: ComplexArray, need: FloatArray, seats: IntArray, work: ComplexArray, cost: FloatArray, modem: Modem
 ) -> float:
     """A group's time, if the MMSE receivers of one round of the dual solver kept their gains.
 
@@ -71,7 +72,7 @@ def _estimate(
             continue
         diagonal = -work[j, j].real
         dual = cost[j] / total
-        cost[j] = dual / max(dual / diagonal - 1, 1e-12)  # the power that one unit of SINR takes
+        cost[j] = modem.gap * dual / max(dual / diagonal - 1, 1e-12)  # the power that one unit of SINR takes
         most = max(most, need[seats[j]] / math.log1p(1 / cost[j]))
     if not most:
         return 0.0
@@ -83,11 +84,14 @@ def _estimate(
             power += cost[j] * target
             slope += cost[j] * (target + 1) * need[seats[j]] * speed
         speed *= power ** -(power / slope)
-    return 1 / speed
+    time = 1 / speed
+    for seat in seats:
+        time = max(time, need[seat] / (modem.max_rate * math.log(2)))
+    return time
 
 
 @kernel
-def _swap(channels: ComplexArray, need: FloatArray, groups: IntArray) -> None:
+def _swap(channels: ComplexArray, need: FloatArray, groups: IntArray, modem: Modem) -> None:
     """Improve `groups` in place."""
     count, size = groups.shape
     gram, needs = np.zeros((2 * size, 2 * size), np.complex128), np.zeros(2 * size)
@@ -103,11 +107,15 @@ def _swap(channels: ComplexArray, need: FloatArray, groups: IntArray) -> None:
                 for j in range(i + 1):
                     product = inner(channels, users[i], channels, users[j]) if needs[i] and needs[j] else 0j
                     gram[i, j], gram[j, i] = product, product.conjugate()
-            best = _estimate(gram, needs, one, work, cost) + _estimate(gram, needs, other, work, cost)
+            best = _estimate(gram, needs, one, work, cost, modem) + _estimate(
+                gram, needs, other, work, cost, modem
+            )
             for i in range(size):
                 for j in range(size):
                     one[i], other[j] = other[j], one[i]
-                    time = _estimate(gram, needs, one, work, cost) + _estimate(gram, needs, other, work, cost)
+                    time = _estimate(gram, needs, one, work, cost, modem) + _estimate(
+                        gram, needs, other, work, cost, modem
+                    )
                     if time < best * (1 - 1e-9):
                         best = time
                     else:

@@ -17,6 +17,7 @@ import numpy as np
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.link.kernels.algebra import inner, sweep
 from cclib.link.kernels.compiled import inner_kernel, kernel
+from cclib.link.modem import SHANNON, Modem
 
 # A sampled sub-phase stops at this relative standard error, judged from at least this many rounds.
 STANDARD_ERROR = 0.005
@@ -32,7 +33,10 @@ _X, _Y, _SLOPE = range(3)  # a node's columns
 class _Profiles(NamedTuple):
     """The working memory for one sub-phase of P profiles, each with at most n users."""
 
+    gap: float  # the modem's
+    most_nats: float  # its cap on the rate
     size: IntArray  # (P,) users with data
+    shortest: FloatArray  # (P,) the time in which the cap lets a profile's largest load through
     gram: ComplexArray  # (P, n, n) inner products of their channels, as a lower triangle
     need: FloatArray  # (P, n)
     solved: FloatArray  # (P,) the x that was solved last
@@ -121,10 +125,10 @@ def _least_power(p: _Profiles, g: int, x: float, searching: bool) -> tuple[float
     for k in range(n):
         nats = p.need[g, k] * speed
         target = math.expm1(nats) if nats < 0.1 else math.exp(nats) - 1  # exp takes half the time
-        p.target[k, 0], p.target[k, 1] = target, nats + nats / target
+        p.target[k, 0], p.target[k, 1] = p.gap * target, nats + nats / target
         p.before[k, 0], p.before[k, 1] = p.dual[g, k], trend[g, k, 0]
         if p.dual[g, k] == 0:
-            p.dual[g, k] = target * (1 + target) / p.gram[g, k, k].real
+            p.dual[g, k] = p.target[k, 0] * (1 + p.target[k, 0]) / p.gram[g, k, k].real
         else:
             p.dual[g, k] *= math.exp(
                 moved * (trend[g, k, 0] + moved * (trend[g, k, 1] + moved * trend[g, k, 2]))
@@ -173,7 +177,7 @@ def _full_power_speed(p: _Profiles, g: int, roughly: bool) -> float:
     """
     x, low, high = math.inf, -math.inf, math.inf
     for k in range(p.size[g]):
-        x = min(x, math.log(math.log1p(p.gram[g, k, k].real / p.size[g]) / p.need[g, k]))
+        x = min(x, math.log(math.log1p(p.gram[g, k, k].real / (p.size[g] * p.gap)) / p.need[g, k]))
         p.dual[g, k] = 0.0
     for _ in range(60):
         y, slope = _least_power(p, g, x, True)
@@ -272,12 +276,23 @@ def _transmission_speed(p: _Profiles, members: IntArray, guess: float) -> float:
 
 
 @inner_kernel
+def _time(p: _Profiles, members: IntArray, x: float) -> float:
+    """The time of a transmission at x, or as much longer as the cap makes it. NaN stays NaN."""
+    time = math.exp(-x)
+    for g in members:
+        if p.shortest[g] > time:
+            time = p.shortest[g]
+    return time
+
+
+@inner_kernel
 def _load(p: _Profiles, g: int, channels: ComplexArray, need: FloatArray) -> None:
     """Take profile g's users with data from one drop, and clear its curve."""
-    n = 0
+    n, p.shortest[g] = 0, 0.0
     for user in range(g, need.size, p.size.size):
         if need[user] > 0:
             p.need[g, n], p.table[n] = need[user], user
+            p.shortest[g] = max(p.shortest[g], need[user] / p.most_nats)
             n += 1
             for j in range(n):
                 p.gram[g, n - 1, j] = inner(channels, user, channels, p.table[j])
@@ -314,7 +329,7 @@ def _exact_mean(p: _Profiles, group: int) -> float:
         members[i] = i
     total, visited = 0.0, 0
     while True:
-        total += math.exp(-_transmission_speed(p, members, math.inf))
+        total += _time(p, members, _transmission_speed(p, members, math.inf))
         visited += 1
         i = group - 1
         while i >= 0 and members[i] == profiles - group + i:
@@ -348,8 +363,9 @@ def _sampled_mean(p: _Profiles, group: int, seed: int) -> float:
             table[profiles + i] = table[i]
         mean = 0.0
         for first in range(0, profiles, shift):
-            x = _transmission_speed(p, table[first : first + group], x)  # neighbours have like speeds
-            mean += math.exp(-x) * shift / profiles
+            members = table[first : first + group]
+            x = _transmission_speed(p, members, x)  # neighbours have like speeds
+            mean += _time(p, members, x) * shift / profiles
         total, squares, rounds = total + mean, squares + mean**2, rounds + 1
         variance = (squares - total**2 / rounds) / max(rounds - 1, 1)
         if rounds >= MIN_ROUNDS and not variance * rounds > (STANDARD_ERROR * total) ** 2:
@@ -375,7 +391,12 @@ def _mean_times(
 
 
 def mean_transmission_times(
-    channels: ComplexArray, loads: FloatArray, profiles: int, groups: IntArray, seeds: IntArray
+    channels: ComplexArray,
+    loads: FloatArray,
+    profiles: int,
+    groups: IntArray,
+    seeds: IntArray,
+    modem: Modem = SHANNON,
 ) -> FloatArray:
     """For each of D drops, the mean time over all sets of groups[d] profiles to deliver their whole loads.
 
@@ -384,7 +405,10 @@ def mean_transmission_times(
     """
     n = -(-loads.shape[1] // profiles)
     memory = _Profiles(
+        gap=modem.gap,
+        most_nats=modem.max_rate * math.log(2),
         size=np.zeros(profiles, np.int64),
+        shortest=np.zeros(profiles),
         gram=np.zeros((profiles, n, n), complex),
         need=np.zeros((profiles, n)),
         solved=np.zeros(profiles),
