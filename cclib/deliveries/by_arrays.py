@@ -10,7 +10,7 @@ from cclib.deliveries.interface import Delivery, Drops
 from cclib.deliveries.profiles import SharedCaches
 from cclib.deliveries.sampling import SUMMED_IN_A_STUDY
 from cclib.link.kernels.batch import Batch
-from cclib.link.kernels.power_curves import MIN_ROUNDS
+from cclib.link.kernels.mean_times import MIN_ROUNDS
 from cclib.link.timing import Link
 from cclib.paper.lapda import ArrayFamily
 from cclib.paper.memory_sharing import split_files, sub_phases

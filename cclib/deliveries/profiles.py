@@ -11,8 +11,8 @@ import numpy as np
 
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
 from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, sampled_mean
-from cclib.link.kernels import power_curves
 from cclib.link.kernels.batch import Batch
+from cclib.link.kernels.mean_times import mean_transmission_times
 from cclib.link.timing import Link
 from cclib.paper.memory_sharing import sub_phases
 from cclib.paper.mlpda import MLPDA
@@ -141,7 +141,7 @@ class SharedCaches:
             means = np.full(len(busy), np.nan)
             if link.is_default and self.has_curves:
                 groups = self.levels[steps] + 1
-                means = power_curves.mean_transmission_times(
+                means = mean_transmission_times(
                     channels[busy], loads, self.profiles, groups, sampling, link.modem
                 )
             for i in np.flatnonzero(np.isnan(means)):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cclib.checks import FloatArray
-from cclib.link.kernels.power_curves import MIN_ROUNDS, STANDARD_ERROR
+from cclib.link.kernels.mean_times import MIN_ROUNDS, STANDARD_ERROR
 
 # A sub-phase with more transmissions than this is sampled. A single drop can afford to sum more of them.
 SUMMED_IN_A_STUDY = 1_000

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from support import rayleigh
 
 import cclib
-from cclib.link.kernels.power_curves import mean_transmission_times
+from cclib.link.kernels.mean_times import mean_transmission_times
 
 
 def means(channels, loads, profiles, group, seeds=-1):

@@ -1,0 +1,124 @@
+"""The fast path: the mean time of a shared-cache sub-phase's transmissions, summed or sampled."""
+
+import math
+
+import numpy as np
+
+from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.link.kernels.compiled import inner_kernel, kernel
+from cclib.link.kernels.power_curves import MAX_NODES, capped_time, start_curves, transmission_speed
+from cclib.link.kernels.profile_power import Profiles
+from cclib.link.modem import SHANNON, Modem
+
+# A sampled sub-phase stops at this relative standard error, judged from at least this many rounds.
+STANDARD_ERROR = 0.005
+MIN_ROUNDS = 24
+
+
+@inner_kernel
+def _exact_mean(p: Profiles, group: int) -> float:
+    """The mean time over every set of `group` profiles."""
+    profiles, members = p.size.size, p.table[:group]
+    for i in range(group):
+        members[i] = i
+    total, visited = 0.0, 0
+    while True:
+        total += capped_time(p, members, transmission_speed(p, members, math.inf))
+        visited += 1
+        i = group - 1
+        while i >= 0 and members[i] == profiles - group + i:
+            i -= 1
+        if i < 0 or math.isnan(total):
+            return total / visited
+        members[i] += 1
+        for j in range(i + 1, group):
+            members[j] = members[j - 1] + 1
+
+
+@inner_kernel
+def _sampled_mean(p: Profiles, group: int, seed: int) -> float:
+    """An estimate of `_exact_mean`.
+
+    A round seats the profiles round a table at random, and takes runs of neighbours as transmissions. All
+    profiles then take part equally often, which removes most of the variance. Rounds are independent.
+    """
+    np.random.seed(seed)
+    profiles = p.size.size
+    shift = math.gcd(profiles, group)
+    table = p.table
+    total = squares = 0.0
+    rounds, x = 0, math.inf
+    while True:
+        for i in range(profiles):
+            j = int(np.random.random() * (i + 1))
+            table[i] = table[j]
+            table[j] = i
+        for i in range(profiles):
+            table[profiles + i] = table[i]
+        mean = 0.0
+        for first in range(0, profiles, shift):
+            members = table[first : first + group]
+            x = transmission_speed(p, members, x)  # neighbours have like speeds
+            mean += capped_time(p, members, x) * shift / profiles
+        total, squares, rounds = total + mean, squares + mean**2, rounds + 1
+        variance = (squares - total**2 / rounds) / max(rounds - 1, 1)
+        if rounds >= MIN_ROUNDS and not variance * rounds > (STANDARD_ERROR * total) ** 2:
+            return total / rounds
+
+
+@kernel
+def _mean_times(
+    p: Profiles,
+    channels: ComplexArray,
+    need: FloatArray,
+    groups: IntArray,
+    seeds: IntArray,
+    means: FloatArray,
+) -> None:
+    for d in range(means.size):
+        if not start_curves(p, channels[d], need[d], groups[d]):
+            means[d] = math.nan
+        elif seeds[d] < 0:
+            means[d] = _exact_mean(p, groups[d])
+        else:
+            means[d] = _sampled_mean(p, groups[d], seeds[d])
+
+
+def mean_transmission_times(
+    channels: ComplexArray,
+    loads: FloatArray,
+    profiles: int,
+    groups: IntArray,
+    seeds: IntArray,
+    modem: Modem = SHANNON,
+) -> FloatArray:
+    """For each of D drops, the mean time over all sets of groups[d] profiles to deliver their whole loads.
+
+    `channels` is (D, K, L), `loads` is (D, K), and user k has profile k mod `profiles`. Where seeds[d] is
+    negative every set is solved; otherwise it seeds a sample. NaN marks a drop that did not converge.
+    """
+    n = -(-loads.shape[1] // profiles)
+    memory = Profiles(
+        gap=modem.gap,
+        most_nats=modem.max_rate * math.log(2),
+        size=np.zeros(profiles, np.int64),
+        shortest=np.zeros(profiles),
+        gram=np.zeros((profiles, n, n), complex),
+        need=np.zeros((profiles, n)),
+        solved=np.zeros(profiles),
+        dual=np.zeros((profiles, n)),
+        trend=np.zeros((profiles, n, 3)),
+        nodes=np.empty((profiles, MAX_NODES, 3)),
+        length=np.zeros(profiles, np.int64),
+        stride=np.zeros(profiles),
+        cursor=np.zeros(profiles, np.int64),
+        target=np.zeros((n, 2)),
+        before=np.zeros((n, 2)),
+        reciprocal=np.zeros(n),
+        inverse=np.zeros((n + 1, n), complex),
+        system=np.zeros((n, n + 2)),
+        table=np.zeros(max(2 * profiles, n), np.int64),
+    )
+    means = np.empty(len(loads))
+    _mean_times(memory, channels, loads * math.log(2), groups, seeds, means)
+    return means

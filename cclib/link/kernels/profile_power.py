@@ -1,0 +1,156 @@
+"""The least power at which one cache profile reaches a speed (1 / time), and the memory that this takes.
+
+Both are held as logarithms: y = log power and x = log speed. Newton's method on the dual powers gives y. Data
+sizes are in nats (`need`).
+"""
+
+import math
+from typing import NamedTuple
+
+from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.link.kernels.algebra import inner, sweep
+from cclib.link.kernels.compiled import inner_kernel
+
+_LAST_DUAL_STEP = 2e-4  # Newton's method leaves about the square of its last step
+
+
+class Profiles(NamedTuple):
+    """The working memory for one sub-phase of P profiles, each with at most n users."""
+
+    gap: float  # the modem's
+    most_nats: float  # its cap on the rate
+    size: IntArray  # (P,) users with data
+    shortest: FloatArray  # (P,) the time in which the cap lets a profile's largest load through
+    gram: ComplexArray  # (P, n, n) inner products of their channels, as a lower triangle
+    need: FloatArray  # (P, n)
+    solved: FloatArray  # (P,) the x that was solved last
+    dual: FloatArray  # (P, n) dual powers there
+    trend: FloatArray  # (P, n, 3) their first three Taylor coefficients in log-log
+    nodes: FloatArray  # (P, MAX_NODES, 3), by falling speed
+    length: IntArray  # (P,) nodes in use
+    stride: FloatArray  # (P,) the proposed distance to the next node
+    cursor: IntArray  # (P,) the node below the x that was read last
+    # The rest is scratch.
+    target: FloatArray  # (n, 2) SINR targets, and their slopes in log-log
+    before: FloatArray  # (n, 2) dual powers and their slopes, at the x that was solved before
+    reciprocal: FloatArray  # (n,) of the dual powers
+    inverse: ComplexArray  # (n + 1, n)
+    system: FloatArray  # (n, n + 2)
+    table: IntArray  # the profiles of transmissions, or the users of a profile
+
+
+@inner_kernel
+def load(p: Profiles, g: int, channels: ComplexArray, need: FloatArray) -> None:
+    """Take profile g's users with data from one drop, and clear its curve."""
+    n, p.shortest[g] = 0, 0.0
+    for user in range(g, need.size, p.size.size):
+        if need[user] > 0:
+            p.need[g, n], p.table[n] = need[user], user
+            p.shortest[g] = max(p.shortest[g], need[user] / p.most_nats)
+            n += 1
+            for j in range(n):
+                p.gram[g, n - 1, j] = inner(channels, user, channels, p.table[j])
+    p.size[g], p.length[g], p.cursor[g] = n, 0, 1
+
+
+@inner_kernel
+def _linearise(p: Profiles, g: int) -> None:
+    """Set p.system to the equations for the factors by which profile g's dual powers meet their targets.
+
+    With G the Gram matrix and D the dual powers on a diagonal, E = (G + D^-1)^-1 holds everything: user k's
+    mean squared error is E_kk / D_k, and the other entries give the derivatives of its SINR. Column n is the
+    right-hand side for the factors, and column n + 1 that for the slopes of the dual powers.
+    """
+    n, e, system = p.size[g], p.inverse, p.system
+    for k in range(n):
+        p.reciprocal[k] = 1 / p.dual[g, k]
+        for j in range(k + 1):
+            e[k, j] = p.gram[g, k, j]
+        e[k, k] += p.reciprocal[k]
+    sweep(e, n)
+    for k in range(n):
+        error = -e[k, k].real * p.reciprocal[k]
+        signal = 1 - error
+        if signal < 1e-4:  # the subtraction has lost digits, so take the diagonal of E G
+            signal = 0.0
+            for j in range(n):
+                signal -= (e[max(k, j), min(k, j)] * p.gram[g, max(k, j), min(k, j)].conjugate()).real
+        weight = p.target[k, 0] / signal**2
+        noise = weight * signal * error
+        for j in range(n):
+            entry = e[max(k, j), min(k, j)]
+            leak = weight * p.reciprocal[k] * p.reciprocal[j] * (entry.real**2 + entry.imag**2)
+            system[k, j] = -leak if j != k else 1.0
+            noise -= leak if j != k else 0.0
+        system[k, n], system[k, n + 1] = noise, p.target[k, 1]
+
+
+@inner_kernel
+def _newton_step(p: Profiles, g: int) -> float:
+    """Move profile g's dual powers towards p.target, and return the largest relative change.
+
+    It is infinite if no powers meet the targets with the present receivers.
+    """
+    _linearise(p, g)
+    n, system = p.size[g], p.system
+    for k in range(n):
+        if not system[k, k] > 0:
+            return math.inf
+        system[k, k] = 1 / system[k, k]
+        for i in range(k + 1, n):
+            ratio = system[i, k] * system[k, k]
+            for j in range(k + 1, n + 2):
+                system[i, j] -= ratio * system[k, j]
+    step = 0.0
+    for k in range(n - 1, -1, -1):
+        factor, slope = system[k, n], system[k, n + 1]
+        for j in range(k + 1, n):
+            factor -= system[k, j] * system[j, n]
+            slope -= system[k, j] * p.trend[g, j, 0]
+        system[k, n], p.trend[g, k, 0] = factor * system[k, k], slope * system[k, k]
+        if not system[k, n] > 0:
+            return math.inf
+        p.dual[g, k] *= system[k, n]
+        step = max(step, abs(system[k, n] - 1))
+    return step
+
+
+@inner_kernel
+def least_power(p: Profiles, g: int, x: float, searching: bool) -> tuple[float, float]:
+    """y and dy/dx of profile g at x. A search for y = 0 is served roughly while it is far off."""
+    n, speed, moved, trend = p.size[g], math.exp(x), max(x - p.solved[g], -1.0), p.trend
+    p.solved[g] = x
+    for k in range(n):
+        nats = p.need[g, k] * speed
+        target = math.expm1(nats) if nats < 0.1 else math.exp(nats) - 1  # exp takes half the time
+        p.target[k, 0], p.target[k, 1] = p.gap * target, nats + nats / target
+        p.before[k, 0], p.before[k, 1] = p.dual[g, k], trend[g, k, 0]
+        if p.dual[g, k] == 0:
+            p.dual[g, k] = p.target[k, 0] * (1 + p.target[k, 0]) / p.gram[g, k, k].real
+        else:
+            p.dual[g, k] *= math.exp(
+                moved * (trend[g, k, 0] + moved * (trend[g, k, 1] + moved * trend[g, k, 2]))
+            )
+        trend[g, k, 1] = trend[g, k, 2] = 0.0
+    for _ in range(60):
+        step = _newton_step(p, g)
+        if step == math.inf:  # more power turns the receivers towards zero forcing, which meets any target
+            for k in range(n):
+                p.dual[g, k] = 8 * max(p.dual[g, k], p.target[k, 0] / p.gram[g, k, k].real)
+            continue
+        power = growth = 0.0
+        for k in range(n):
+            power += p.dual[g, k]
+            growth += p.dual[g, k] * trend[g, k, 0]
+        if step < _LAST_DUAL_STEP or (searching and step < min(2 * abs(power - 1), 0.3)):
+            return math.log(power), growth / power
+    return math.nan, math.nan
+
+
+@inner_kernel
+def fit_trends(p: Profiles, g: int, moved: float) -> None:
+    """Lay a cubic through each dual power's last two solutions. The next node then takes one Newton step."""
+    for k in range(p.size[g]):
+        chord = math.log(p.dual[g, k] / p.before[k, 0]) / moved
+        p.trend[g, k, 1] = (2 * p.trend[g, k, 0] + p.before[k, 1] - 3 * chord) / moved
+        p.trend[g, k, 2] = (p.trend[g, k, 0] + p.before[k, 1] - 2 * chord) / moved**2
