@@ -77,10 +77,10 @@ def read_bytes(path: str | Path, limit: int = MAX_DATA_BYTES) -> bytes:
         return file.read()
 
 
-def warn(path: str | Path, doubts: Sequence[str]) -> None:
+def warn(path: str | Path, doubts: Sequence[str], stacklevel: int = 3) -> None:
     """Tell a reader's caller of each doubt about a file."""
     for doubt in doubts:
-        warnings.warn(f"{Path(path).name}: {doubt}", ResultWarning, stacklevel=3)
+        warnings.warn(f"{Path(path).name}: {doubt}", ResultWarning, stacklevel=stacklevel)
 
 
 def words(name: str) -> list[str]:
