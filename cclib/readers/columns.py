@@ -13,7 +13,7 @@ from cclib import checks
 from cclib.checks import BoolArray, FloatArray
 from cclib.errors import InputError
 from cclib.readers.formats.tables import Table
-from cclib.readers.formats.text import words
+from cclib.readers.formats.text import NUMBER, words
 from cclib.readers.formats.variables import Variables
 
 Column = str | int
@@ -151,7 +151,13 @@ def _holds(table: Table, column: int, wanted: object) -> BoolArray:
     """The rows with this value. Ids match exactly, and other numbers to their last digit."""
     cells = table.cells[column]
     if cells.dtype.kind not in "fiu":
-        alike = [cell for cell in cells.dropna().unique() if _plain(cell) == _plain(wanted)]
+        distinct = cells.dropna().unique()
+        alike = [cell for cell in distinct if _plain(cell) == _plain(wanted)]
+        if not isinstance(wanted, str) and NUMBER.fullmatch(str(wanted)):  # numbers among marks such as "-"
+            numbers = [cell for cell in distinct if NUMBER.fullmatch(_plain(cell))]
+            alike = [
+                cell for cell in numbers if Decimal(_plain(cell).replace(",", ".")) == Decimal(str(wanted))
+            ]
         return np.asarray(cells.isin([cell for cell in alike if str(cell).strip() == wanted] or alike))
     values = cells.to_numpy()
     with suppress(InvalidOperation):

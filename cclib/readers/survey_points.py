@@ -103,6 +103,11 @@ def _value_columns(table: Table, quantity: str, free: list[int]) -> list[int]:
     plain = [i for i in free if not _NO_LEVELS & set(names[i] or [""])]
     plain = [i for i in plain if not mixing.is_group(table.names[i], GROUPS)]
     fitting = [i for i in plain if quantities.WORDS[quantity] & set(names[i])]
+    named = columns.named(table, quantities.WORDS[quantity])
+    if not fitting and any(
+        table.cells[i].astype(str).str.contains(r"\d").any() for i in named if i not in free
+    ):
+        return []  # the levels are there, but not as numbers, and no other column stands in for them
     others = [other for other, known in quantities.WORDS.items() if plain and known & set(names[plain[0]])]
     if others and not fitting and len(plain) == 1:
         raise InputError(

@@ -141,7 +141,7 @@ class Logs:
         mixing.refuse_named(table, settled, _GROUPS)
         self.notes += columns.account(table, {"x": plan[0], "y": plan[1], **roles}, filters)
         points = columns.ground_plan(table, plan, self.scale)
-        placed = np.isfinite(points).all(axis=1)
+        placed = np.asarray(np.isfinite(points).all(axis=1))
         if not placed.any():
             raise InputError(f"none of the {placed.size:,} rows has a position")
         if not placed.all():
@@ -154,8 +154,8 @@ class Logs:
             if self.y is None and not _is_the_height(heights, points[:, 1]):
                 first, second, third = map(table.label, [*plan, i])
                 raise InputError(
-                    f"the ground plan could be {first} and {second}, or {first} and {third}, as some trackers "
-                    f"take y for the height; set y to {second} or to {third}"
+                    f"the ground plan could be {first} and {second}, or {first} and {third}, as some "
+                    f"trackers take y for the height; set y to {second} or to {third}"
                 )
             self.doubts += mixing.doubts_about_heights(points, heights, 1.0, f"column {table.label(i)}")
         sample = points[:: 1 + len(points) // 1000]
@@ -170,8 +170,8 @@ class Logs:
         at_origin = np.count_nonzero(~points.any(axis=1))
         if at_origin > max(1, len(points) / 100) and (sample / self.scale % 0.5).any():
             self.doubts.append(
-                f"{at_origin:,} of {len(points):,} samples are exactly (0, 0), which some trackers write when "
-                "they lose someone; they were kept, so remove them or choose rows with where"
+                f"{at_origin:,} of {len(points):,} samples are exactly (0, 0), which some trackers write "
+                "when they lose someone; they were kept, so remove them or choose rows with where"
             )
         return points + self.offset, placed
 

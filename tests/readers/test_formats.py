@@ -61,6 +61,19 @@ def test_where_knows_the_precision_of_a_column(path):
         read(f"{path}.npz", where={"cell": 20500301})
 
 
+def test_where_finds_numbers_in_a_column_with_marks(path):
+    pd.concat([POINTS.assign(band=["5", "5.0"] * 6), POINTS.assign(band="-", snr=0)]).to_csv(
+        path, index=False
+    )
+    assert_is_the_map(read(path, where={"band": 5}))
+
+
+def test_no_other_column_stands_in_for_levels_that_are_no_numbers(path):
+    POINTS.assign(band=5, snr="(12.5)").to_csv(path, index=False)
+    with pytest.raises(cclib.InputError, match="too few numbers in 'snr'"):
+        read(path)
+
+
 def test_netcdf_of_other_programs():
     with pytest.warns(cclib.ResultWarning, match="1 of 12 samples"):
         assert read(FILES / "packed.nc").snr_db == pytest.approx(GRID.ravel()[1:])
