@@ -1,5 +1,8 @@
-"""Reading a placement delivery array from a file."""
+"""Reading a placement delivery array, and telling its entries from its title, header and row names."""
 
+from __future__ import annotations
+
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,12 +12,14 @@ from cclib import checks
 from cclib.checks import BoolArray, IntArray
 from cclib.errors import ArrayError, InputError
 from cclib.paper.mlpda import MAX_ENTRIES, MLPDA
-from cclib.readers import array_cells
 from cclib.readers.formats import markup, text
 from cclib.readers.formats.containers import Rows, read_file
 from cclib.readers.formats.variables import passed_over, pick
 
 MAX_ARRAY_BYTES = 100_000_000
+_STARS = {"*", "\u2217", "\u22c6", "\u2605", "\uff0a", r"\ast", r"\star", r"\bigstar", "nan", "-1", "-1.0"}
+_STAR = re.compile("[*\u2217\u22c6\u2605\uff0a]|\\\\(?:ast|star|bigstar)\\b")
+_SCRIPT = re.compile(r"(?<=\S)[_^](?:\{[^{}]*\}|\\?\w+|.)")
 
 
 def read_array(path: str | Path, antennas: int, *, zero: str | None = None, key: str | None = None) -> MLPDA:
@@ -45,27 +50,23 @@ def read_with_notes(
     if zero is not None:
         checks.choice("zero", zero, ("star", "label"))
     with text.naming(path):
-        labels = array_cells.entries(array_cells.without_headings(_cells(path, key, notes), notes))
+        labels = _entries(_without_headings(_cells(path, key, notes), notes))
         first: list[str] = []
         try:
             return _as_array(labels, antennas, zero, first), []
         except InputError as error:
-            if len(labels) > 2 and _counts_up(labels[0]):
+            if len(labels) > 2 and _counts_up([*map(str, labels[0])]):
                 # A row that counts the users could also be the array's, so that reading was tried first.
                 with suppress(InputError):
                     second = ["the first row counts up, and is read as a header"]
                     array, first = _as_array(labels[1:], antennas, zero, second), second
                     return array, second[:1]
                 error.args = (f"{error} (if the first row is a header, remove it)",)
-            if len(labels) > 2 and _counts_up(labels[:, 0]):
+            if len(labels) > 2 and _counts_up([*map(str, labels[:, 0])]):
                 error.args = (f"{error} (if the first column numbers the rows, remove it)",)
             raise
         finally:
             notes += first
-
-
-def _counts_up(labels: IntArray) -> bool:
-    return bool(labels[0] in (0, 1) and (np.diff(labels) == 1).all())
 
 
 def _as_array(labels: IntArray, antennas: int, zero: str | None, notes: list[str]) -> MLPDA:
@@ -124,3 +125,105 @@ def _meaning_of_zero(labels: IntArray, antennas: int) -> str:
         "0 could be a star or a label here; say which with zero='star' or zero='label' "
         "(on the command line, --zero star or --zero label), or write stars as *"
     )
+
+
+def _token(cell: str) -> str:
+    return cell.strip("'\"$ \u2018\u2019\u201c\u201d").lower().replace("\\*", "*")
+
+
+def _is_entry(cell: str) -> bool:
+    return _token(cell) in _STARS or bool(text.NUMBER.fullmatch(_token(cell)))
+
+
+def _holds_entry(cell: str) -> bool:
+    """Whether a cell is a star or a label under any decoration. A name has letters, or is a set."""
+    if _is_entry(cell):
+        return True
+    core = re.sub(r"\\[a-zA-Z]+", "", _STAR.sub("*", _SCRIPT.sub("", cell)))
+    if re.search(r"\{\s*(\*|\d+)\s*\}", core):
+        return True
+    is_name = "\\{" in core or any(map(str.isalpha, core)) or re.search(r"\d\D+\d", core)
+    return not is_name and ("*" in core or any(map(str.isdigit, core)))
+
+
+def _is_star(cell: str) -> bool:
+    return _token(cell) in _STARS or (_holds_entry(cell) and bool(_STAR.search(cell)))
+
+
+def _counts_up(cells: list[str]) -> bool:
+    numbers = [float(cell.replace(",", ".")) if text.NUMBER.fullmatch(cell) else None for cell in cells]
+    return bool(cells) and any(numbers == list(range(first, first + len(cells))) for first in (0, 1))
+
+
+def _is_heading(row: list[str], width: int) -> bool:
+    """Whether a row is a title or names the users. One that may be the array's, with slips in it, is not."""
+    filled = [cell for cell in row if cell]
+    entries = sum(map(_holds_entry, filled))
+    has_words = any(
+        re.search(r"=|(?<![\\\w])[^\W\d_]{3}", cell) and not _holds_entry(cell) for cell in filled
+    )
+    if any(map(_is_star, filled)) or 2 * entries > len(filled):
+        return False
+    return not entries or has_words or len(filled) < width
+
+
+def _without_headings(rows: Rows, notes: list[str]) -> Rows:
+    """The rows of the array itself."""
+    rows, header = [row for row in rows if any(row)], None
+    while rows and _is_heading(rows[0], sum(map(bool, rows[-1]))):
+        header, rows = rows[0], rows[1:]
+        notes.append(f"passed over the heading {checks.shown(' '.join(filter(None, header)))}")
+    if not rows:
+        raise InputError("no array was found: expected rows of whole numbers and stars")
+    width = max(i + 1 for row in rows for i, cell in enumerate(row) if cell)
+    margin = min(i for row in rows for i, cell in enumerate(row) if cell)
+    if header and len(header) == len(rows[0]) and all(header[margin:]):
+        width = len(header)  # a user without entries is a fault, and no margin
+    rows, header = [row[margin:width] for row in rows], (header or [])[margin:width]
+    if len(rows) > 1 and len(rows[0]) == len(rows[1]) - 1 and _counts_up(rows[0]):
+        rows[0] = ["", *rows[0]]  # spaces leave no trace of an empty corner
+    if len(header) == width - margin - 1:
+        header = ["#", *header]  # this may be a title, so it must pass the test for a named corner
+    if len(rows) > 1 and _counts_up(rows[0][1:]) and not _holds_entry(rows[0][0]):
+        header, rows = ["", *rows[0][1:]], rows[1:]
+        notes.append("passed over the first row, which numbers the users")
+    side = [row[0] for row in rows]
+    is_named = not any(map(_holds_entry, side))
+    if width - margin > 1 and (is_named or (len(header) == width - margin and _has_corner(header, side))):
+        notes.append(f"passed over the first column, which names the rows: {checks.listed(side, 4)}")
+        return [row[1:] for row in rows]
+    return rows
+
+
+def _has_corner(header: list[str], side: list[str]) -> bool:
+    """Whether a header names a user for each column but the first, in which there is no star."""
+    corner, *users = header
+    if any(map(_is_star, side)) or not all(users) or (len(users) == 1 and not _counts_up(users)):
+        return False
+    stems = {re.sub(r"\d+", "", name) for name in users}
+    return not corner or (_counts_up(side) and len(stems) == 1 and re.sub(r"\d+", "", corner) not in stems)
+
+
+def _entries(rows: Rows) -> IntArray:
+    """The labels, with -1 for a star."""
+    values: dict[str, int] = {}
+    for i, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]):
+            raise InputError(f"row {i} of the array has {len(row)} entries, but row 1 has {len(rows[0])}")
+        for k, cell in enumerate(row, 1):
+            if cell not in values:
+                values[cell] = _label(cell, f"row {i}, column {k} of the array")
+    return np.array([[values[cell] for cell in row] for row in rows], np.int64)
+
+
+def _label(cell: str, where: str) -> int:
+    """A cell's label, or -1 for a star."""
+    token = _token(cell)
+    if token in _STARS:
+        return -1
+    if text.NUMBER.fullmatch(token) and not text.GROUPED.fullmatch(token.replace(".000", "")):
+        value = float(token.replace(",", "."))
+        if value == -1 or (0 <= value < 2**53 and value % 1 == 0):
+            return int(value)
+    found = f"holds {checks.shown(cell)}" if cell else "is empty"
+    raise InputError(f"{where} {found}; expected a whole number from 0, or a star (*)")

@@ -1,5 +1,7 @@
 """Reading measured or ray-traced channel vectors as a venue."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from functools import cache

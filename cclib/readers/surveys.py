@@ -1,5 +1,7 @@
 """Reading a site survey or a ray-traced map as a venue."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,8 +13,7 @@ from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.readers import columns, quantities
 from cclib.readers.formats import text
-from cclib.readers.survey_points import Request
-from cclib.readers.survey_shapes import read_samples
+from cclib.readers.survey_samples import Request, read_samples
 from cclib.venues.radio_map import SNR_LIMIT_DB, RadioMap, cell_numbers, decibels
 
 _USUAL_SNR_DB = (-30, 90)
@@ -34,7 +35,7 @@ def read_radio_map(
     transmitter: int | None = None,
     layout: str | None = None,
 ) -> RadioMap:
-    """Read a grid or a list of points from delimited text, .xlsx, .npy, .npz, .mat or HDF5.
+    """Read a grid or a list of points from text, .xlsx, .npy, .npz, .mat, HDF5 or NetCDF.
 
     Samples in one cell are averaged as linear power, and cells without a sample are no part of the venue.
     Values that are "not heard" or impossible are left out, and a `ResultWarning` counts them and the cells
@@ -47,6 +48,7 @@ def read_radio_map(
         (with `noise_dbm` and `tx_power_dbm`). The result is taken as the mean SNR per antenna at full power.
     value, x, y
         Columns, by name or by position from 0. They are needed only where there is more than one reading.
+        In NetCDF, `x` and `y` may name axes.
     cell_size
         The side of a cell in metres. For a grid without coordinates, its spacing.
     where

@@ -1,5 +1,7 @@
 """Reading logs of where people stood: their files and positions, and the occupancy that they give."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path

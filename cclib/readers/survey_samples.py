@@ -1,8 +1,9 @@
-"""From a survey of any format and shape to samples: a position and a value each."""
+"""From a survey of any shape to samples: a position and a value each."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +12,116 @@ from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.readers import columns, grids, mixing, quantities
+from cclib.readers.columns import Column
 from cclib.readers.formats import delimited, variables
 from cclib.readers.formats.tables import Table
 from cclib.readers.formats.text import words
 from cclib.readers.formats.variables import Variables, passed_over, pick
-from cclib.readers.survey_points import GROUPS, Request, Samples, from_points
+from cclib.venues.radio_map import cell_numbers
+
+_GROUPS = f"{mixing.PLACES}|{mixing.TRANSMITTERS}"
+_NO_LEVELS = {"", "unnamed", "index", "id", "point", "sample", "time", "timestamp", "date", "noise", "tx"}
+_NO_LEVELS |= mixing.HEIGHTS
+
+
+class Samples(NamedTuple):
+    """Positions in metres, values as the file has them, and the side of a cell."""
+
+    points: FloatArray
+    values: FloatArray
+    cell_size: float
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `read_radio_map` that say where the samples are, and the account of finding them."""
+
+    quantity: str
+    value: Column | None
+    x: Column | None
+    y: Column | None
+    where: Mapping[Column, Any]
+    key: str | None
+    transmitter: int | None
+    layout: str | None
+    scale: float
+    cell_size: float
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # notes that are also warnings
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether anything is asked of columns, which only a list of points has."""
+        return bool(self.where) or any(column is not None for column in (self.x, self.y, self.value))
+
+
+def _from_points(table: Table, request: Request) -> Samples:
+    """The samples of a table with one in each row."""
+    table = columns.filtered(table, request.where, request.notes)
+    filters = [columns.find(table, column, "where") for column in request.where]
+    roles, free = columns.assign(table, {"x": request.x, "y": request.y, "value": request.value})
+    if "value" not in roles:
+        roles["value"] = columns.only(table, "value", _value_columns(table, request.quantity, free), free)
+    x, y, value = roles["x"], roles["y"], roles["value"]
+    settled = [x, y, value, *filters]
+    points = columns.ground_plan(table, [x, y], request.scale)
+    quantities.refuse_other_unit(f"column {table.label(value)}", table.words(value), request.quantity)
+    mixing.refuse_named(table, settled, _GROUPS)
+    mixing.refuse_storeys(table, settled, request.scale)
+    request.notes.extend(columns.account(table, {"x": x, "y": y, request.quantity: value}, filters))
+
+    values = table.numbers(value)
+    placed = np.isfinite(points).all(axis=1)
+    if (lost := ~placed & (np.isfinite(points).any(axis=1) | np.isfinite(values))).any():
+        raise InputError(f"line {table.cells.index[lost.argmax()]} has no position; complete it or remove it")
+    if not placed.all():
+        request.notes.append(f"passed over {(~placed).sum():,} rows without a position or a value")
+        table = table.rows(placed)
+    points, values = points[placed], values[placed]
+    if request.value is None and table.names is None and _could_be_heights(values, request):
+        raise InputError(
+            f"column {value} could hold heights rather than {request.quantity}, and no name tells; "
+            f"if it does hold {request.quantity}, confirm with value={value}"
+        )
+
+    heights = mixing.height_columns(table, settled)
+    for i in heights:
+        found = table.numbers(i) * request.scale
+        request.doubts.extend(
+            mixing.doubts_about_heights(points, found, request.cell_size, f"column {table.label(i)}")
+        )
+    if points.size and (unused := [i for i in range(table.width) if i not in settled]):
+        cells, gains = cell_numbers(points, request.cell_size), quantities.gains_db(values, request.quantity)
+        request.doubts.extend(mixing.doubts_about_labels(table, unused, cells, gains))
+    return Samples(points, values, request.cell_size)
+
+
+def _could_be_heights(values: FloatArray, request: Request) -> bool:
+    if request.quantity == "path_gain" or values.size < 2 or not (values >= 0).all():
+        return False
+    return bool(np.ptp(values) == 0 or mixing.is_one_storey(np.append(values * request.scale, 1)))
+
+
+def _value_columns(table: Table, quantity: str, free: list[int]) -> list[int]:
+    if table.names is None:
+        return free
+    names = {i: table.words(i) for i in free}
+    plain = [i for i in free if not _NO_LEVELS & set(names[i] or [""])]
+    plain = [i for i in plain if not mixing.is_group(table.names[i], _GROUPS)]
+    fitting = [i for i in plain if quantities.WORDS[quantity] & set(names[i])]
+    named = columns.named(table, quantities.WORDS[quantity])
+    if not fitting and any(
+        table.cells[i].astype(str).str.contains(r"\d").any() for i in named if i not in free
+    ):
+        return []  # the levels are there, but not as numbers, and no other column stands in for them
+    others = [other for other, known in quantities.WORDS.items() if plain and known & set(names[plain[0]])]
+    if others and not fitting and len(plain) == 1:
+        raise InputError(
+            f"quantity is {quantity}, but column {table.label(plain[0])} seems to hold "
+            f"{' or '.join(others)}; correct quantity, or confirm the column with value"
+        )
+    # Names without letters, such as 2e:20, are levels too unless they are empty.
+    return fitting or plain + [i for i in free if not names[i] and table.names[i]]
 
 
 def read_samples(path: str | Path, request: Request) -> Samples:
@@ -23,7 +129,7 @@ def read_samples(path: str | Path, request: Request) -> Samples:
     found = delimited.read_table(path, request.key, request.notes)
     if isinstance(found, Table):
         return _from_table(found, request)
-    mixing.refuse_unread(found, GROUPS)
+    mixing.refuse_unread(found, _GROUPS)
     samples, used = _from_variables(found, request)
     if len(found) > 1:
         request.notes.insert(0, f"used the variable{'s' * (len(used) > 1)} {checks.listed(map(repr, used))}")
@@ -36,7 +142,7 @@ def _from_table(table: Table, request: Request) -> Samples:
         raise InputError("transmitter picks a layer of a 3-D array; for a table, use value or where")
     layout = request.layout or ("points" if request.names_columns or table.names else None)
     if (layout or grids.layout_of(table, request.quantity)) == "points":
-        return from_points(table, request)
+        return _from_points(table, request)
     if grids.has_axes(table):
         grid = np.column_stack([table.numbers(i) for i in range(1, table.width)])
         x, y = grid[0], table.rows(slice(1, None)).numbers(0)
@@ -148,7 +254,7 @@ def _by_axes(found: Variables, request: Request) -> tuple[Samples, list[str]] | 
         where[others[0]] = label.decode() if isinstance(label, bytes) else label
     is_alone = len(axes) > 1 and not fitting and [set(found.axes[n]) for n in used].count(set(axes)) == 1
     value = request.key or request.value or (lead if is_alone else None)
-    return from_points(table, replace(request, value=value, where=where)), used
+    return _from_points(table, replace(request, value=value, where=where)), used
 
 
 def _layer(array: NDArray[Any], request: Request) -> NDArray[Any]:
