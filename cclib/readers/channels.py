@@ -182,6 +182,9 @@ def _load(
     places = {a: n for a, n, word in zip(stated, shape, words, strict=False) if word == "position"}
     aligned = [name for name in variables if set(variables.axes.get(name, ())) & set(places)]
     variables |= {name: variables.along(name, places) for name in aligned}
+    others = list(variables)
+    for name in [n for n in others if n not in aligned and set(variables.axes.get(n, ())) & set(stated)]:
+        del variables[name]  # such as the antennas' own positions
 
     lengths = {w: math.prod(n for n, word in zip(shape, words, strict=True) if word == w) for w in words}
     points, used = _positions(variables, positions, [lengths["position"]], scale, Path(path))
@@ -199,7 +202,7 @@ def _load(
             )
         points = rows
         notes.append(f"read {source} as x and y" + ", and a height that is not used" * (rows.shape[1] == 3))
-    notes += passed_over("variable", variables, used)
+    notes += passed_over("variable", others, used)
 
     link = vectors
     if lengths.get("rx_antenna", 1) > 1:  # a tracer normalises over all of a user's antennas

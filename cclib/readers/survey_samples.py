@@ -234,12 +234,22 @@ def _from_variables(found: Variables, request: Request) -> tuple[Samples, list[s
 def _by_axes(found: Variables, request: Request) -> tuple[Samples, list[str]] | None:
     """The samples of an array whose axes have names, as in NetCDF. The axes become columns of a table."""
     arrays = {n: a for n, a in found.real().items() if not variables.is_position_matrix(n, a)}
-    fitting = [name for name in arrays if quantities.WORDS[request.quantity].intersection(words(name))]
+    fitting = [name for name in arrays if quantities.WORDS[request.quantity].intersection(found.words(name))]
     lead = request.key or max(fitting or arrays, key=lambda name: arrays[name].size, default="")
     if lead not in found.axes or request.layout == "points" or isinstance(request.x, int):
         return None
-    table, used = found.by_axes(lead, (request.x, request.y), request.cell_size / request.scale)
     axes, where = found.axes[lead], dict(request.where)
+    table, used = found.by_axes(lead, (request.x, request.y), request.cell_size / request.scale)
+    has_centres = any(
+        found.axes[name][:-1] == axes[-2:] and found[name].ndim == 3 for name in used if name not in arrays
+    )
+    is_bare = (
+        used == [lead]
+        and not columns.named(table, {"x"})
+        and (request.layout or words(axes[0])[-1:] == ["row"])
+    )
+    if (has_centres or is_bare) and not request.names_columns:
+        return None  # a grid like any other
     if bare := [repr(axis) for axis in axes if axis not in found and axis in (table.names or [])]:
         request.notes.append(f"counted along {checks.listed(bare)}, for which the file has no coordinates")
     if request.transmitter is not None:
@@ -251,9 +261,10 @@ def _by_axes(found: Variables, request: Request) -> tuple[Samples, list[str]] | 
             )
         labels = found.get(others[0], range(found[lead].shape[axes.index(others[0])]))
         label = labels[checks.count("transmitter", request.transmitter, 0, len(labels) - 1)]
-        where[others[0]] = label.decode() if isinstance(label, bytes) else label
-    is_alone = len(axes) > 1 and not fitting and [set(found.axes[n]) for n in used].count(set(axes)) == 1
-    value = request.key or request.value or (lead if is_alone else None)
+        where[others[0]] = label if np.isreal(label) else variables.as_text(label)
+    is_alone = len(axes) > 1 and [set(found.axes[name]) for name in used].count(set(axes)) == 1
+    is_told = any(known.intersection(found.words(lead)) for known in quantities.WORDS.values())
+    value = request.key or request.value or (lead if is_alone and not is_told else None)
     return _from_points(table, replace(request, value=value, where=where)), used
 
 

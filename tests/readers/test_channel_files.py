@@ -201,6 +201,20 @@ def test_channels_on_a_grid_take_its_coordinates_and_their_unit(tmp_path):
     assert_holds(read(tmp_path, {}, labelled(file), scale=0.01))
 
 
+def test_complex_values_are_unpacked_too(tmp_path):
+    file = {
+        "h": (("user", "antenna", "time"), H / 2, {"scale_factor": 2.0}),
+        "pos": (("user", "c"), POSITIONS),
+    }
+    assert_holds(read(tmp_path, {}, labelled(file)))
+
+
+def test_the_antennas_positions_are_not_the_users(tmp_path):
+    file = {"h": (("user", "antenna", "time"), H[:4]), "pos": (("antenna", "c"), POSITIONS[:4])}
+    with pytest.warns(cclib.ResultWarning, match="no positions were found"):
+        read(tmp_path, {}, labelled(file))
+
+
 def test_an_axis_named_for_paths_is_refused(tmp_path):
     with pytest.raises(cclib.InputError, match=r"'tap' lists paths or taps.*frequency response"):
         read(tmp_path, {}, labelled({"h": (("user", "antenna", "tap"), H)}), axes=PLAIN)

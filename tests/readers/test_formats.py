@@ -117,9 +117,10 @@ def test_netcdf_is_read_by_the_names_of_its_axes(data, options, how, path):
         (MAP.assign_coords(x=MAP.x.assign_attrs(units="km")), "'x' is in km"),
         (MAP.assign_coords(x=MAP.x.assign_attrs(units="degrees_east")), "'x' is in degrees"),
         (MAP.assign(snr=MAP.snr.assign_attrs(units="linear")), "'snr' is not in dB"),
+        (MAP.snr.rename("level").assign_attrs(units="dBm"), "seems to hold rssi_dbm"),
         (xarray.concat([0 * MAP, MAP], "floor"), "'floor' has several values"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_netcdf_that_says_something_else_is_refused(data, message, path):
     data.to_netcdf(path, engine="h5netcdf")
@@ -136,6 +137,26 @@ def test_plain_hdf5_is_unpacked_and_read_by_its_scales(path):
             file["snr"].dims[axis].attach_scale(file[name])
     with pytest.warns(cclib.ResultWarning, match="3 of 15 samples"):
         assert_is_the_map(read(path))
+
+
+def test_netcdf_without_an_x_and_a_y_is_a_grid_like_any_other(path):
+    centres = (("row", "col", "xy"), 5 * PLACES.reshape(3, 4, 2))
+    data = xarray.Dataset({"snr": (("row", "col"), GRID), "cell_centers": centres})
+    data.to_netcdf(path, engine="h5netcdf")
+    assert read(path).cell_size == 5 and read(path).positions == pytest.approx(5 * PLACES)
+    data[["snr"]].to_netcdf(path, engine="h5netcdf")
+    assert read(path).snr_db == pytest.approx(GRID.ravel())
+
+
+def test_hdf5_may_hold_any_text_and_empty_arrays(path):
+    with h5py.File(path, "w") as file:
+        file.update(dict(POINTS) | {"floor": ["entr\xe9e"] * 12, "spare": np.zeros((0, 3))})
+    assert_is_the_map(read(path, where={"floor": "entr\xe9e"}))
+
+
+def test_names_in_brackets_are_no_units(path):
+    path.write_text("Hall,two,east\n[x],[y],[snr]\n" + POINTS.to_csv(index=False, header=False))
+    assert_is_the_map(read(path))
 
 
 def test_a_matrix_takes_the_names_of_its_columns_from_an_attribute(path):

@@ -24,9 +24,9 @@ _NAME = re.compile(r"\S+(?:\s+[(\[][^)\]]*[)\]])?")  # a word, with its unit in 
 _SUMMARY = re.compile(r"(?:totals?|sum|mean|average):?", re.IGNORECASE)
 _UNIT = (
     r"[cdmk]?m|(?:centi|milli|kilo)?met(?:er|re)s?|ft|feet|in(?:ch(?:es)?)?|px|pixels?|[mnuµ]?s|(?:milli)?sec(?:ond)?s?"
-    r"|min|db[mw]?|m?w|lin(?:ear)?|[kmg]?hz|deg(?:rees?)?|rad|°|%|-+"
+    r"|min|db[mw]?|m?w|lin(?:ear)?|[kmg]?hz|deg(?:rees?)?|rad|°|%|-*"
 )
-_UNITS = re.compile(rf"(?:{_UNIT})(?:/\S+)?|[\[(].*[\])]", re.IGNORECASE)
+_UNITS = re.compile(rf"(?:{_UNIT})(?:/\S+)?", re.IGNORECASE)
 _NO_TABLE = {  # by how the text starts
     r'[\[\s]*\{\s*"|\s*\[\s*\[': "JSON; export it with pandas.read_json(path).to_csv('table.csv')",
     r"(?i)\s*<(\?xml|!doctype|html|gpx|kml)": "XML or a web page; export the table in it as CSV",
@@ -93,6 +93,13 @@ def _cells_above(line: str, separator: str, width: int) -> tuple[list[str], bool
     return (loose, True) if len(loose) == width and {"x", "y"} <= set(text.words(line)) else (row, False)
 
 
+def _is_units(row: list[str], is_under_names: bool) -> bool:
+    """Whether a row gives units. Under a header, half of them may be ones that are not known here."""
+    known = [bool(_UNITS.fullmatch(cell.strip("[]() "))) for cell in row if cell]
+    names_axes = bool({"x", "y"} & set(text.words(" ".join(row))))
+    return all(known) or (is_under_names and 2 * sum(known) >= len(known) and not names_axes)
+
+
 def _header(
     above: list[str], separator: str, width: int
 ) -> tuple[list[int], list[str] | None, list[str] | None]:
@@ -101,11 +108,9 @@ def _header(
     lines = []
     for i, line in reversed(list(enumerate(above))):
         row, fits = _cells_above(line, separator, width)
-        filled = [cell for cell in row if cell]
-        if not filled:
+        if not any(row):
             continue
-        known = sum(bool(_UNITS.fullmatch(cell)) for cell in filled)
-        if known == len(filled) or (i > 0 and 2 * known >= len(filled) and not set("xXyY") & set(filled)):
+        if _is_units(row, i > 0 and _cells_above(above[i - 1], separator, width)[1]):
             lines.append(i)
             # Spaces leave no trace of a column without a unit, so each column may then have any of them.
             units = units or (row[:width] if len(row) >= width else [" ".join(row)] * width)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cclib.errors import InputError
 from cclib.readers.formats import text
-from cclib.readers.formats.variables import Variables
+from cclib.readers.formats.variables import Variables, as_text
 
 _PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value", "_Unsigned")
 _NEVER_WRITTEN = 9.969209968386869e36  # NetCDF's fill value where a file names none
@@ -92,11 +92,7 @@ def read_netcdf(file: IO[bytes], engine: str, groups: Sequence[str]) -> Variable
 
 
 def _settings(attributes: Mapping[str, Any]) -> str:
-    return "".join(f"{name}: {_as_text(attributes[name])}\n" for name in attributes if name[:1] != "_")
-
-
-def _as_text(value: Any) -> str:
-    return " ".join(v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in np.ravel(value))
+    return "".join(f"{name}: {as_text(attributes[name])}\n" for name in attributes if name[:1] != "_")
 
 
 def _add(found: Variables, path: str, array: NDArray[Any], axes: list[str], said: Mapping[str, Any]) -> None:
@@ -104,15 +100,15 @@ def _add(found: Variables, path: str, array: NDArray[Any], axes: list[str], said
     if array.dtype.kind in "fiuc":
         array = _unpacked(array, said)
     columns: Any = next((np.ravel(said[word]) for word in ("columns", "column_names") if word in said), [])
-    columns = re.split(r"\s*,\s*", _as_text(columns)) if len(columns) == 1 else list(map(_as_text, columns))
-    if array.ndim == 2 and len(columns) in array.shape:
+    columns = re.split(r"\s*,\s*", as_text(columns)) if len(columns) == 1 else list(map(as_text, columns))
+    if array.ndim == 2 and array.size and len(columns) in array.shape:
         array = np.rec.fromarrays(
             array.T if array.shape[1] == len(columns) else array, [(c, array.dtype) for c in columns]
         )
     elif all(axes) and not all(re.search(r"dim_\d+$", axis) for axis in axes):  # made up by the library
         found.axes[name] = tuple(axes)
     found[name] = array
-    found.units[name] = next((_as_text(said[word]) for word in said if word.lower() in ("units", "unit")), "")
+    found.units[name] = next((as_text(said[word]) for word in said if word.lower() in ("units", "unit")), "")
     found.settings += _settings({word: said[word] for word in said if re.search("(?i)fps|rate", word)})
 
 
@@ -124,6 +120,11 @@ def _unpacked(array: NDArray[Any], said: Mapping[str, Any]) -> NDArray[Any]:
     if packing := {word: np.squeeze(said[word])[()] for word in _PACKING if word in said}:
         import xarray
 
-        packed = xarray.Dataset({"values": ([f"axis {i}" for i in range(array.ndim)], array, packing)})
-        array = xarray.decode_cf(packed)["values"].to_numpy()
+        parts = {"real": array.real, "imag": array.imag} if array.dtype.kind == "c" else {"real": array}
+        plain = xarray.decode_cf(
+            xarray.Dataset({n: ("n", part.ravel(), packing) for n, part in parts.items()})
+        )
+        array = (plain["real"] + 1j * plain["imag"] if len(parts) == 2 else plain["real"]).values.reshape(
+            array.shape
+        )
     return np.where(void, np.nan, array) if void.any() else array

@@ -142,9 +142,12 @@ def passed_over(kind: str, found: Iterable[str], used: Collection[str] = ()) -> 
     return [f"passed over the {kind}{'s' * (len(names) > 1)} {checks.listed(names)}"] if names else []
 
 
+def as_text(value: Any) -> str:
+    """Bytes, text, a number or an array of them, as one text."""
+    return " ".join(v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in np.ravel(value))
+
+
 def _plain(column: NDArray[Any]) -> NDArray[Any]:
-    if column.dtype.kind == "O":  # a cell of a MATLAB cell array is itself an array
-        return np.array([" ".join(np.ravel(cell).astype(str)) for cell in column])
-    if column.dtype.kind == "S":
-        return np.char.decode(column, errors="replace")
+    if column.dtype.kind in "OS":  # a cell of a MATLAB cell array is itself an array
+        return np.array([as_text(cell) for cell in column])
     return column.astype(column.dtype.newbyteorder("=") if column.dtype.kind in "fiu" else str)
