@@ -1,7 +1,8 @@
 """Summaries as tables for a paper: wide ones for pgfplots and MATLAB, and LaTeX."""
 
+from __future__ import annotations
+
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,25 +13,14 @@ from cclib import checks
 from cclib.analysis.printing import four_digits
 from cclib.atomic import replacing
 from cclib.errors import InputError
+from cclib.storage.latex_text import escaped
 from cclib.storage.results import write_table
 
 # Keyed by scheme and name. The scheme is "" for a column that belongs to no single scheme.
 Columns = dict[tuple[str, str], list[Any]]
 
-_STATISTIC = re.compile(r"(mean|p[\d.]+)(_ratio)?(_low|_high)?")
+_STATISTIC = re.compile(r"(mean|late|p[\d.]+)(_ratio)?(_low|_high)?")
 _ENDS = ("_low", "_high")
-_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # these two would be read as options of the line break before them
-    "*": "{*}",
-    "−": "$-$",
-}
-_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 
 
 def save_table(
@@ -50,7 +40,8 @@ def save_table(
     path
         .dat is for pgfplots, with spaces between the columns. .csv is for MATLAB's readtable. Both have
         headers of letters, digits and underscores. .tex is a tabular that needs no package, with all text
-        escaped, and each interval in brackets after its estimate.
+        escaped, and each interval in brackets after its estimate. A warning names any character that
+        pdfLaTeX cannot print.
     columns
         The statistics to keep, such as "p95" or ["p95", "p95_low", "p95_high"]. None keeps all.
     labels
@@ -115,23 +106,13 @@ def _plain(wide: Columns, labels: Mapping[str, str]) -> pd.DataFrame:
     return pd.DataFrame(named)
 
 
-def _escaped(text: object) -> str:
-    def escape(character: str) -> str:
-        if character not in _GREEK:
-            return _LATEX.get(character, character)
-        name = unicodedata.name(character).split()[-1].lower().replace("lamda", "lambda")
-        return f"$\\{name.title() if character.isupper() else name}$"
-
-    return "".join(map(escape, " ".join(str(text).split())))
-
-
 def _is_number(cell: Any) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
 def _for_pgfplots(table: pd.DataFrame) -> list[str]:
     def word(cell: Any) -> str:
-        return "nan" if pd.isna(cell) else f"{cell:.10g}" if _is_number(cell) else f"{{{_escaped(cell)}}}"
+        return "nan" if pd.isna(cell) else f"{cell:.10g}" if _is_number(cell) else f"{{{escaped(cell)}}}"
 
     return [" ".join(table), *(" ".join(map(word, row)) for row in table.itertuples(index=False))]
 
@@ -140,7 +121,7 @@ def _typeset(cell: Any) -> str:
     if pd.isna(cell):
         return "--"
     if not _is_number(cell):
-        return _escaped(cell)
+        return escaped(cell)
     digits = str(cell) if isinstance(cell, int) else four_digits(cell).replace("inf", r"\infty")
     return "$" + re.sub(r"e([-+]\d+)", lambda power: rf" \times 10^{{{int(power[1])}}}", digits) + "$"
 
@@ -153,10 +134,10 @@ def _tabular(wide: Columns, labels: Mapping[str, str]) -> list[str]:
                 cells[scheme, name], *(cells.pop((scheme, name + end)) for end in _ENDS), strict=True
             )
             cells[scheme, name] = [x if x == "--" else f"{x} [{low}, {high}]" for x, low, high in triples]
-    header = [[_escaped(labels.get(name, name)) for _, name in cells]]
+    header = [[escaped(labels.get(name, name)) for _, name in cells]]
     if any(schemes := [scheme for scheme, _ in cells]):
         spans = [(schemes.count(scheme), labels.get(scheme, scheme)) for scheme in dict.fromkeys(schemes)]
-        header.insert(0, [rf"\multicolumn{{{span}}}{{c}}{{{_escaped(label)}}}" for span, label in spans])
+        header.insert(0, [rf"\multicolumn{{{span}}}{{c}}{{{escaped(label)}}}" for span, label in spans])
     alignment = "".join("r" if any(map(_is_number, wide[key])) else "l" for key in cells)
     top, body = (
         [" & ".join(row) + r" \\" for row in part] for part in (header, zip(*cells.values(), strict=True))

@@ -41,6 +41,34 @@ def test_latex_is_escaped_and_has_intervals_in_brackets(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("label", "latex"),
+    [
+        ("K ≥ 4 → ∞", r"K $\geq$ 4 $\rightarrow$ $\infty$"),
+        ("5 \u00b5s ± 3°", r"5 {$\mu$}s $\pm$ 3$^\circ$"),
+        ("m² t₁ ½", r"m\textsuperscript{2} t\textsubscript{1} {1/2}"),
+        ("Tölli To\u0308lli", r"T\"{o}lli T\"{o}lli"),
+    ],
+)
+def test_symbols_and_accents_become_commands(label, latex, tmp_path):
+    assert written(SUMMARY[:1], tmp_path / "a.tex", labels={"my_rule": label})[4].startswith(f"{latex} &")
+
+
+def test_a_character_that_pdflatex_lacks_is_named_and_kept(tmp_path):
+    with pytest.warns(cclib.ResultWarning, match="pdfLaTeX cannot print '码'"):
+        assert written(SUMMARY[:1], tmp_path / "a.tex", labels={"my_rule": "码"})[4].startswith("码 &")
+
+
+def test_the_share_of_late_drops_is_a_statistic_like_the_others(tmp_path):
+    table = SUMMARY.assign(late=[0.5, 0.2, 0.1], late_low=0.05, late_high=0.6)
+    assert written(table, tmp_path / "a.dat", "late") == [
+        "antennas my_rule_late x50_x_late",
+        "2 0.5 0.2",
+        "12 0.1 nan",
+    ]
+    assert written(table, tmp_path / "a.tex")[5].endswith(r"& $0.2$ [$0.05$, $0.6$] \\")
+
+
 def test_one_point_keeps_a_row_for_each_scheme_and_text_stays_text(tmp_path):
     table, labels = SUMMARY[:2], {"my_rule": r"=\input{a b}"}
     assert written(table, tmp_path / "a.dat", "mean", labels=labels)[1:] == [
