@@ -1,8 +1,11 @@
 """Stored results: NAME.json, a record of what was run, and NAME.times.csv.gz, the time of every drop."""
 
+from __future__ import annotations
+
 import hashlib
 import io
 import json
+import os
 import platform
 import warnings
 from collections.abc import Mapping
@@ -13,7 +16,7 @@ from typing import Any
 import pandas as pd
 
 from cclib.analysis.summary import swept_fields
-from cclib.atomic import drafting, replace_together, replacing
+from cclib.atomic import replacing, staged
 from cclib.errors import InputError, ResultWarning
 from cclib.readers.formats import text
 from cclib.running.fingerprint import code_digest
@@ -28,7 +31,7 @@ _EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _OLD_PANDAS
 
 
 def _paths(path: str | Path) -> tuple[Path, Path]:
-    stem = str(path).removesuffix(_RECORD).removesuffix(_TIMES)
+    stem = os.path.expanduser(path).removesuffix(_RECORD).removesuffix(_TIMES)
     return Path(stem + _RECORD), Path(stem + _TIMES)
 
 
@@ -51,28 +54,28 @@ def write_results(path: str | Path, times: pd.DataFrame | None, parameters: Mapp
     }
     record: dict[str, Any] = {"format_version": FORMAT_VERSION, "parameters": parameters, "points": []}
     record |= {"versions": versions, "code_sha256": code_digest(), "times": None}
-    if times is None:
-        with replacing(record_path) as draft:
-            _write_record(draft, record)
-        return
-    record["points"] = times.attrs.get("points", [])
-    record |= {key: times.attrs[key] for key in ("versions", "code_sha256") if key in times.attrs}
-    with drafting(times_path) as times_draft:
-        with times_draft.open("wb") as output:
-            packing = {"method": "gzip", "compresslevel": 1, "mtime": 0, "filename": ""}
-            times.to_csv(output, index=False, compression=packing)
-        columns = {name: str(kind) if kind.kind in "fiub" else "str" for name, kind in times.dtypes.items()}
-        record["times"] = {"columns": columns, "sha256": hashlib.sha256(times_draft.read_bytes()).hexdigest()}
-        # An empty field of a text column is a gap in these columns, and empty text in the others.
-        if gaps := [name for name, kind in columns.items() if kind == "str" and times[name].hasnans]:
-            record["times"]["gaps"] = gaps
-        with drafting(record_path) as record_draft:
-            _write_record(record_draft, record)
-            replace_together({times_path: times_draft, record_path: record_draft})
+    with staged(record_path.parent) as folder:
+        if times is not None:
+            record |= {
+                key: times.attrs[key] for key in ("points", "versions", "code_sha256") if key in times.attrs
+            }
+            record["times"] = _write_times(times, folder / times_path.name)
+        with replacing(folder / record_path.name) as draft:
+            draft.write_text(
+                json.dumps(record, indent=1, default=str, skipkeys=True) + "\n", encoding="utf-8"
+            )
 
 
-def _write_record(path: Path, record: Mapping[str, Any]) -> None:
-    path.write_text(json.dumps(record, indent=1, default=str, skipkeys=True) + "\n", encoding="utf-8")
+def _write_times(times: pd.DataFrame, path: Path) -> dict[str, Any]:
+    """Write the times, and give what the record says of them."""
+    with replacing(path) as draft, draft.open("wb") as output:
+        packing = {"method": "gzip", "compresslevel": 1, "mtime": 0, "filename": ""}
+        times.to_csv(output, index=False, compression=packing)
+    columns = {name: str(kind) if kind.kind in "fiub" else "str" for name, kind in times.dtypes.items()}
+    # An empty field of a text column is a gap in these columns, and empty text in the others.
+    gaps = [name for name, kind in columns.items() if kind == "str" and times[name].hasnans]
+    digest = hashlib.sha256(path.read_bytes()).hexdigest()
+    return {"columns": columns, "sha256": digest} | ({"gaps": gaps} if gaps else {})
 
 
 def load_results(path: str | Path) -> pd.DataFrame:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from cclib import checks
 from cclib.analysis.printing import note_estimates
+from cclib.atomic import staged
 from cclib.errors import InputError
 from cclib.readers.formats import text
 from cclib.running.cluster import connect
@@ -20,7 +21,6 @@ from cclib.storage.parameters import NOTEBOOK_KEYS, STUDY_KEYS, VALUES, interpre
 from cclib.storage.results import write_results, write_table
 from cclib.study.scenario import FIELDS, Scenario
 from cclib.workbench import cells, notes
-from cclib.workbench.staging import staged
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from cclib.atomic import replacing
+from cclib.atomic import replacing, staged
 from cclib.errors import InputError, NotebookError
 from cclib.readers.array_files import read_array
 from cclib.readers.formats import text
@@ -16,7 +16,6 @@ from cclib.storage.parameters import NOTEBOOK_KEYS, STUDY_KEYS, interpret, read_
 from cclib.workbench import cells, notebook_run, notes, workspace
 from cclib.workbench.notebook_run import library_values, over_cell
 from cclib.workbench.side_by_side import Task, run_side_by_side
-from cclib.workbench.staging import staged
 
 
 def _cell_values(notebook: Path) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -66,17 +67,29 @@ def test_a_header_is_no_formula_in_a_spreadsheet(tmp_path):
     assert (tmp_path / "table.csv").read_text().splitlines()[0] == "'=A1,' @x,'-3 dB,p95"
 
 
-def test_a_record_that_cannot_be_replaced_keeps_its_times(stored, monkeypatch):
+def test_times_that_cannot_be_replaced_keep_their_record(stored, monkeypatch):
     times, path = stored
     replace = os.replace
 
     def replacing(source, target):
-        if target.suffix == ".json":
+        if Path(f"{path}.times.csv.gz") in (source, target):
             raise PermissionError(errno.EACCES, "Access is denied", str(source))
         replace(source, target)
 
     monkeypatch.setattr(os, "replace", replacing)
-    with pytest.raises(PermissionError) as caught:
+    with pytest.raises(PermissionError, match=r"cannot replace .*run\.v2\.times"):
         cclib.save_results(times.head(5), path)
-    assert caught.value.filename == f"{path}.json" and len(list(path.parent.iterdir())) == 2
     pd.testing.assert_frame_equal(cclib.load_results(path), times)
+    (kept,) = path.parent.glob("new-*")
+    assert len(cclib.load_results(kept / path.name)) == 5
+
+
+def test_a_tilde_is_the_home_folder_for_writing_as_for_reading(stored, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    cclib.save_results(stored[0], "~/.run")
+    pd.testing.assert_frame_equal(cclib.load_results("~/.run"), stored[0])
+    for ending in ("csv", "tex"):
+        cclib.save_table(pd.DataFrame({"users": [1]}), f"~/table.{ending}")
+    assert sorted(os.listdir("home")) == [".run.json", ".run.times.csv.gz", "table.csv", "table.tex"]
+    assert not Path("~").exists()

@@ -10,14 +10,14 @@ from pathlib import Path
 import pytest
 
 from cclib import atomic
+from cclib.atomic import staged
 from cclib.workbench.cli import main
-from cclib.workbench.staging import staged
 
 OLD = {"b.png": "old", "c.csv": "old", "d.json": "old"}
 NEW = {"a.pdf": "new", "b.png": "new", "c.csv": "new", "d.json": "new"}
 KILLED = """
 import os, pathlib, sys
-from cclib.workbench.staging import staged
+from cclib.atomic import staged
 replace = os.replace
 os.replace = lambda source, path: os._exit(9) if path.name == "c.csv" else replace(source, path)
 with staged(pathlib.Path("results")) as folder:
@@ -43,7 +43,7 @@ def failing(monkeypatch, name, error):
     replace = os.replace
 
     def replacing(source, path):
-        if Path(path) == Path(name):
+        if Path(name) in (Path(source), Path(path)):
             raise error(errno.EACCES, "Access is denied", str(source))
         replace(source, path)
 
@@ -57,13 +57,7 @@ def results(tmp_path, monkeypatch):
     return Path("results")
 
 
-@pytest.mark.parametrize("links", [True, False])
-def test_an_open_file_leaves_the_old_results_whole_and_the_new_ones_beside_them(results, monkeypatch, links):
-    def no_link(*_):
-        raise OSError(errno.EPERM, "Operation not permitted")
-
-    if not links:
-        monkeypatch.setattr(os, "link", no_link)
+def test_an_open_file_leaves_the_old_results_whole_and_the_new_ones_beside_them(results, monkeypatch):
     failing(monkeypatch, "results/c.csv", OSError)
     with pytest.raises(OSError, match=r"cannot replace results.c\.csv .*close it") as caught:  # noqa: SIM117
         with staged(results) as folder:
@@ -77,7 +71,8 @@ def test_ctrl_c_among_the_replacements_leaves_the_old_results_whole(results, mon
     failing(monkeypatch, "results/c.csv", KeyboardInterrupt)
     with pytest.raises(KeyboardInterrupt), staged(results) as folder:
         write(folder, NEW)
-    assert contents(results) == OLD
+    (kept,) = results.glob("new-*")
+    assert (contents(results), contents(kept)) == (OLD | {kept.name: None}, NEW)
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
@@ -96,21 +91,21 @@ def test_a_full_disk_names_the_result_and_keeps_the_old_one(results):
 @pytest.mark.parametrize(("moment", "expected"), [("writing", OLD), ("replacing", NEW)])
 def test_the_next_run_clears_up_after_a_killed_one(results, moment, expected):
     assert subprocess.run([sys.executable, "-c", KILLED, moment, *NEW]).returncode == 9
-    write(results / ".new-k3x9_1ab", NEW)  # as release 1.0.0 names them
-    assert len(list(results.glob(".new-*"))) == 2
+    assert len(list(results.glob(".new-*"))) == 1
     with staged(results):
         pass
     assert contents(results) == expected
 
 
-def test_a_run_that_may_be_alive_is_left_alone(results):
+def test_a_run_that_may_be_alive_and_a_users_folder_are_left_alone(results):
     elsewhere = results / f".new-99999999@not-{socket.gethostname()}@abc"
     elsewhere.mkdir()
+    (results / ".new-ideas").mkdir()
     with staged(results) as first:
         write(first, NEW)
         with staged(results):
             pass
-    assert contents(results) == NEW | {elsewhere.name: None}
+    assert contents(results) == NEW | {elsewhere.name: None, ".new-ideas": None}
 
 
 def test_simulate_names_an_open_file_and_keeps_its_chunks(monkeypatch, capsys):
