@@ -14,8 +14,9 @@ from cclib.analysis.printing import three_digits
 from cclib.analysis.summary import compare, summarize
 from cclib.errors import InputError
 from cclib.plots import style
-from cclib.plots.looks import PROPOSED, field_label, looks, percentile_label
+from cclib.plots.looks import field_label, looks, percentile_label
 from cclib.plots.swept import Swept, varying_fields
+from cclib.study.built_in import PROPOSED
 from cclib.study.scheme import Scheme
 
 _MOST_ANNOTATED = 10  # cells along a side
@@ -48,7 +49,7 @@ def plot_heatmap(
 ) -> Figure:
     """A percentile of one scheme's time over two swept fields, the first along x.
 
-    `scheme` defaults to the table's only one, or else the proposed one. With a `baseline`, the map shows the
+    `scheme` defaults to the table's only one, or else the paper's. With a `baseline`, the map shows the
     ratio of the scheme's time to the baseline's: blue where the scheme is faster, and red where it is slower.
     """
     import seaborn as sns  # only here, since it takes a second to import

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from cclib import checks
 from cclib.errors import InputError
 from cclib.plots.style import literal
+from cclib.study.built_in import BOUND_SUFFIX, BUILT_IN, FLOOR_SUFFIX, split_name
 
-PROPOSED = "multi_user_coded"
 TIME_LABEL = "Delivery time (s)"
 CDF_LABEL, CDF_TICKS = "Share of drops (CDF)", (0, 0.25, 0.5, 0.75, 0.95)
 FIELD_LABELS = {
@@ -22,6 +22,13 @@ FIELD_LABELS = {
     "csi_error": "Estimation error, ε",
     "rician_k_db": "Line of sight, Rician κ (dB)",
     "max_subpacketization": "Most subfiles per file",
+    "bandwidth_mhz": "Bandwidth (MHz)",
+    "tx_power_dbm": "Transmit power (dBm)",
+    "carrier_ghz": "Carrier frequency (GHz)",
+    "noise_figure_db": "Noise figure (dB)",
+    "shadowing_distance_m": "Shadowing distance (m)",
+    "snr_gap_db": "Gap to Shannon's rate, Γ (dB)",
+    "max_rate": "Highest rate (bit/s/Hz)",
 }
 
 
@@ -39,24 +46,12 @@ class Look(NamedTuple):
         return self._asdict() | {"label": literal(self.label)}
 
 
-# Most colours are from seaborn's "colorblind" palette.
-INK = "#222222"
-_DASH_DOT, _DASHED, _LONG = (0, (5, 1.5, 1, 1.5)), (0, (3, 1.5)), (0, (7, 1.5))
-_LOOKS = {
-    "single_user_unicast": Look("Single-user, unicast", "#de8f05", "v", _DASH_DOT),
-    "multi_user_unicast": Look("Multi-user, unicast", "#029e73", "^", _DASHED),
-    PROPOSED: Look("Multi-user, coded", "#0173b2", "o", "-"),
-    "uniform_coded": Look("Uniform, coded", "#cc78bc", "s", _LONG),
-    "tuned_coded": Look("Tuned, coded", INK, "D", "-"),
-    "tuned_unicast": Look("Tuned, unicast", "#ca9161", "<", _DASH_DOT),
-    "tuned_uniform": Look("Tuned, uniform", "#56b4e9", "P", _LONG),
-    "scheduled_unicast": Look("Scheduled unicast", "#c8323c", ">", (0, (4, 1.2, 1, 1.2, 1, 1.2))),
-    "tuned_multicast": Look("Tuned, multicast", "#8a63d2", "*", (0, (10, 1.5, 2, 1.5))),
-}
+_LOOKS = {name: Look(it.label, it.color, it.marker, it.linestyle) for name, it in BUILT_IN.items()}
+_DASHED = (0, (3, 1.5))
 _SPARE_COLOURS = ["#d55e00", "#5d3a9b", "#949494", "#8a8a00", "#fbafe4"]
 _SPARE_MARKERS = "Xphd8H"
 # A scheme's lower limits, by the ending of their names. They keep its colour.
-_LIMITS = {"_floor": ("no interference", (0, (1, 1))), "_bound": ("bound", (0, (1, 2.5)))}
+_LIMITS = {FLOOR_SUFFIX: ("no interference", (0, (1, 1))), BOUND_SUFFIX: ("bound", (0, (1, 2.5)))}
 
 
 def checked_labels(labels: object) -> Mapping[str, Any]:
@@ -70,8 +65,7 @@ def looks(names: Iterable[str], labels: Mapping[str, str] | None = None) -> dict
     """The look of each scheme. Users' schemes take spare ones, and `labels` replaces only the words."""
     known, found, labels = dict(_LOOKS), {}, checked_labels(labels)
     for name in map(str, names):
-        ending = next((ending for ending in _LIMITS if name.endswith(ending)), "")
-        base = name.removesuffix(ending)
+        base, ending = split_name(name)
         if base not in known:
             i = len(known) - len(_LOOKS)
             known[base] = Look(base, _SPARE_COLOURS[i % 5], _SPARE_MARKERS[i % 6], _DASHED if i % 2 else "-")
@@ -79,8 +73,6 @@ def looks(names: Iterable[str], labels: Mapping[str, str] | None = None) -> dict
         if ending:
             words, dots = _LIMITS[ending]
             look = Look(f"{labels.get(base, look.label)}: {words}", look.color, "", dots)
-        elif name == PROPOSED:
-            look = look._replace(label=f"{look.label} (proposed)")
         found[name] = look._replace(label=str(labels.get(name, look.label)))
     # One mapping may serve several plots, so a built-in scheme need not be in this one.
     for name in labels:

@@ -13,6 +13,7 @@ from cclib.analysis.planning import allocation_table
 from cclib.checks import FloatArray
 from cclib.plots import style
 from cclib.running.simulation import resolve
+from cclib.study.built_in import PROPOSED
 from cclib.study.scenario import Scenario, checked, hall_sides, venue_of
 from cclib.study.scheme import Scheme
 from cclib.venues.radio_map import RadioMap, cell_indices
@@ -104,9 +105,7 @@ def _draw_shares(ax: Axes, held: FloatArray) -> None:
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
 
 
-def plot_venue(
-    scenario: Scenario, scheme: str | Scheme = "multi_user_coded", drop: int | None = None
-) -> Figure:
+def plot_venue(scenario: Scenario, scheme: str | Scheme = PROPOSED, drop: int | None = None) -> Figure:
     """The expected rate and the allocated memory of every cell, across two columns.
 
     Between them stand the scenario's crowd, if it has one, and the scheme's, if it expects another. With

@@ -9,7 +9,7 @@ import cclib
 from cclib import Scenario, Scheme, plot_heatmap, share_legend
 from cclib.plots.looks import looks
 from cclib.plots.style import house_style
-from cclib.running.simulation import SCHEME_NAMES
+from cclib.study.built_in import BUILT_IN
 
 SMALL = Scenario(users=4, antennas=2, drops=100)
 
@@ -100,7 +100,7 @@ assert "seaborn" not in sys.modules"""
 @pytest.mark.parametrize("plot, rows", [(cclib.plot_sweep, "users > 0"), (cclib.plot_cdf, "users == 2")])
 def test_a_relabelled_scheme_keeps_its_look_and_a_new_legend_labels_the_schemes_in_order(plot, rows):
     ax = plot(TWO_SCHEMES.query(rows), labels={"uniform_coded": "Theirs"}).axes[0]
-    assert words(ax.get_legend().texts) == ["Multi-user, coded (proposed)", "Theirs"]
+    assert words(ax.get_legend().texts) == ["Multi-user coded", "Theirs"]
     plain = plot(TWO_SCHEMES.query(rows)).axes[0]
     assert list(map(stroke, ax.lines)) == list(map(stroke, plain.lines))
     ax.plot([2], [2], color="red")
@@ -118,9 +118,10 @@ def test_a_schemes_limits_follow_its_label_and_colour():
 
 
 def test_each_built_in_scheme_has_a_look_of_its_own_whatever_it_is_drawn_with():
-    names = SCHEME_NAMES
+    names = list(BUILT_IN)
     together = looks(["mine", *names])
-    assert all(together[name] == looks([name])[name] and "_" not in together[name].label for name in names)
+    assert all(together[name] == looks([name])[name] for name in names)
+    assert [together[name].label.lower().replace("-", "_").replace(" ", "_") for name in names] == names
     for part in ("label", "color", "marker"):
         assert len({getattr(look, part) for look in together.values()}) == len(together)
 
@@ -146,7 +147,7 @@ def test_panels_share_one_legend_and_a_time_axis_that_holds_them_all():
     cclib.plot_sweep(TWO_SCHEMES, left)
     cclib.plot_sweep(TWO_SCHEMES.assign(delivery_time=50.0), right)
     share_legend(figure)
-    assert words(figure.legends[0].texts) == ["Multi-user, coded (proposed)", "Uniform, coded"]
+    assert words(figure.legends[0].texts) == ["Multi-user coded", "Uniform coded"]
     assert list(map(stroke, figure.legends[0].legend_handles)) == list(map(stroke, left.lines))
     assert left.get_legend() is right.get_legend() is None
     assert left.get_ylim()[0] < 2 and left.get_ylim()[1] > 50
