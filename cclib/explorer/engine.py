@@ -2,17 +2,20 @@
 
 import queue
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent import futures
 from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
-from cclib.explorer.snapshots import BASELINE, Curves, Snapshot, snapshots
+from cclib.explorer.snapshots import BASELINE, Found, Offered, snapshots
+from cclib.explorer.view import View
 from cclib.running.execution import Tick
 from cclib.study.scenario import Scenario
 
 _PAINT_S = 0.05  # the cores are left to the browser for this long after a preview
+_PROGRESS_S = 1  # between reports on long work
 
 
 class _Superseded(Exception):
@@ -34,12 +37,13 @@ def _start(work: Callable[[], None]) -> None:
 class _LongWork:
     """A full run or a search, on a thread of its own. Setting `stop` ends it at its next chunk."""
 
-    def __init__(self, work: Callable[[Tick], Curves]) -> None:
-        self.stop = threading.Event()
-        self.curves: Future[Curves] = Future()
+    def __init__(self, work: Callable[[Tick], Found]) -> None:
+        self.stop, self.began, self.drops = threading.Event(), time.monotonic(), 0
+        self.curves: Future[Found] = Future()
         _start(partial(_settle, self.curves, partial(work, self._tick)))
 
-    def _tick(self, *_: Any) -> None:
+    def _tick(self, drops: int, _: bool) -> None:
+        self.drops += drops
         if self.stop.is_set():
             raise _Superseded
 
@@ -50,16 +54,14 @@ class Engine:
     That thread hands long work to others, and so can turn to a new request while a cancelled chunk ends.
     """
 
-    def __init__(
-        self, on_snapshot: Callable[[Snapshot], None], on_error: Callable[[Exception], None]
-    ) -> None:
-        self._on_snapshot, self._on_error = on_snapshot, on_error
+    def __init__(self, offered: Offered, view: View) -> None:
+        self._offered, self._view = offered, view
         self._actions: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._superseded: Future[None] = Future()
         self._last: Future[None] | None = None
         # The last scenario, with its finished and unfinished work. Only the thread touches these.
         self._scenario: Scenario | None = None
-        self._found: Curves = {}
+        self._found: Found = {}
         self._running: dict[tuple[str, ...], _LongWork] = {}
         _start(self._serve)
 
@@ -94,7 +96,7 @@ class Engine:
         except _Superseded:
             pass
         except Exception as error:
-            self._on_error(error)
+            self._view.fail(error)
 
     def _keep_only(self, scenario: Scenario, shown: Sequence[str]) -> None:
         """Stop the long work that this setting has no use for. A switch leaves the other searches running."""
@@ -106,12 +108,14 @@ class Engine:
         self._scenario = scenario
 
     def _run(self, scenario: Scenario, shown: Sequence[str], superseded: Future[None]) -> None:
-        def slowly(names: tuple[str, ...], work: Callable[[Tick], Curves]) -> Curves:
+        def slowly(names: tuple[str, ...], work: Callable[[Tick], Found]) -> Found:
             if not superseded.done():
                 if names not in self._running:
                     self._running[names] = _LongWork(work)
-                either: list[Future[Any]] = [self._running[names].curves, superseded]
-                futures.wait(either, return_when=futures.FIRST_COMPLETED)
+                running = self._running[names]
+                either: list[Future[Any]] = [running.curves, superseded]
+                while not futures.wait(either, _PROGRESS_S, futures.FIRST_COMPLETED).done:
+                    self._view.progress(running.drops, time.monotonic() - running.began)
             if superseded.done():
                 raise _Superseded
             return self._running.pop(names).curves.result()
@@ -119,7 +123,7 @@ class Engine:
         self._keep_only(scenario, shown)
         if superseded.done():
             return
-        for snapshot in snapshots(scenario, shown, self._found, slowly):
-            self._on_snapshot(snapshot)
+        for snapshot in snapshots(scenario, self._offered, shown, self._found, slowly):
+            self._view.show(snapshot)
             if snapshot.preview:
                 futures.wait([superseded], _PAINT_S)

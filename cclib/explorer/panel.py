@@ -1,6 +1,9 @@
 """The explorer's panel, which joins its controls, its engine and its view."""
 
+from __future__ import annotations
+
 import html
+import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
@@ -14,16 +17,18 @@ from matplotlib.figure import Figure
 
 from cclib import checks
 from cclib.atomic import replacing
-from cclib.errors import InputError
+from cclib.errors import InputError, ResultWarning, warn
 from cclib.explorer import controls, picture, wording
 from cclib.explorer.engine import Engine
+from cclib.explorer.snapshots import BASELINE
 from cclib.explorer.view import View
 from cclib.plots import style
-from cclib.running.simulation import resolve
-from cclib.storage.parameters import read_scenario
+from cclib.running.simulation import Schemes, listed_schemes, resolve
+from cclib.storage.parameters import NOTEBOOK_KEYS, STUDY_KEYS, read_parameters
 from cclib.storage.scenario_files import as_files
+from cclib.study.built_in import BUILT_IN
 from cclib.study.scenario import Scenario, checked
-from cclib.study.scheme import PAPER_SCHEMES
+from cclib.study.scheme import PAPER_SCHEMES, Scheme
 
 _BRIEF_MICROSECONDS = 2e6  # the longest run, as estimated, that the cell waits for to store a picture
 
@@ -38,38 +43,35 @@ class Explorer:
         their number, that of "occupancy" the gathered share of the crowd, and "rician_k_db" may be "off".
     """
 
-    def __init__(self, start: Scenario) -> None:
-        self._controls = controls.Controls(start, self._guarded(self._moved))
+    def __init__(self, start: Scenario, schemes: Schemes = None) -> None:
+        given = {item.name if isinstance(item, Scheme) else item: item for item in listed_schemes(schemes)}
+        given |= {name: name for name in given if given[name] == PAPER_SCHEMES.get(name)}
+        if given.get(BASELINE, BASELINE) != BASELINE:
+            raise InputError(
+                f"the explorer measures gains over the built-in {BASELINE}; give yours another name"
+            )
+        self._offered = given | {name: name for name in BUILT_IN if name not in given}
+        self._controls = controls.Controls(start, self._offered, given, self._guarded(self._moved))
         self.sliders, self.switches = self._controls.sliders, self._controls.switches
-        self._view = View()
-        self._engine = Engine(self._view.show, self._view.fail)
+        self._view = view = View()
+        self._engine = Engine(self._offered, view)
 
         self._message = widgets.HTML().add_class("cclib-message")
         self._name = widgets.Text(
-            "my_setting", layout={"width": "130px"}, tooltip="The saved file's name, without its ending."
+            "my_setting", description="Save", tooltip="The file's name, without ending."
         )
-        self._replace = widgets.Checkbox(
-            description="replace",
-            tooltip="Let the next save overwrite a file of that name.",
-            indent=False,
-            layout={"width": "75px"},
-        )
-        actions = [
-            self._button("Pin curves", self.pin),
-            self._button("Unpin", self.unpin),
-            self._button("Fit axes", self._view.fit),
-            widgets.Label("Save as", layout={"margin": "2px 2px 2px 24px"}),
-            self._name,
-            *(
-                self._button(kind.upper(), partial(self._save_clicked, kind))
-                for kind in ("yaml", "png", "pdf")
-            ),
-            self._replace,
+        overwrite = "Let the next save overwrite a file of that name."
+        self._replace = widgets.Checkbox(description="replace", tooltip=overwrite, indent=False)
+        pins = map(self._button, ("Pin curves", "Unpin", "Fit axes"), (self.pin, self.unpin, view.fit))
+        saves = [
+            self._button(kind.upper(), partial(self._save_clicked, kind)) for kind in ("yaml", "png", "pdf")
         ]
+        actions = [*pins, self._name, *saves, self._replace]
+        right = [view.results, view.status, widgets.HBox(actions).add_class("cclib-actions"), self._message]
         rules = files("cclib.explorer").joinpath("explorer.css").read_text(encoding="utf-8")
         css = widgets.HTML(f"<style>{rules}</style>", layout={"display": "none"})
-        rows = [css, widgets.HBox([self._controls.box, self._view.box]), widgets.HBox(actions), self._message]
-        self._box = widgets.VBox(rows).add_class("cclib-explorer")
+        columns = [css, self._controls.box, view.maps, widgets.VBox(right).add_class("cclib-right")]
+        self._box = widgets.HBox(columns).add_class("cclib-explorer")
         self._moved()
 
     def _ipython_display_(self) -> None:
@@ -81,12 +83,16 @@ class Explorer:
         """The finished view, unless that means a long wait."""
         try:
             cost = self.scenario.drops * resolve(self.scenario, None).microseconds_a_drop
-            if cost > _BRIEF_MICROSECONDS or not set(self._controls.schemes) <= set(PAPER_SCHEMES):
+            if cost > _BRIEF_MICROSECONDS or not all(item in list(PAPER_SCHEMES) for item in self._schemes):
                 return None
             self._engine.wait(None)
             return self._view.figure()
         except InputError:  # the panel itself says what is wrong
             return None
+
+    @property
+    def _schemes(self) -> list[str | Scheme]:
+        return [self._offered[name] for name in self._controls.schemes]
 
     @property
     def scenario(self) -> Scenario:
@@ -95,9 +101,14 @@ class Explorer:
 
     @property
     def times(self) -> pd.DataFrame:
-        """What `simulate` gives for that scenario and the schemes switched on. It waits for the run."""
+        """What `simulate` gives for that scenario and the schemes switched on. It waits for the run.
+
+        A scheme of yours that fails in this setting is left out, with a warning.
+        """
         self.wait()
         assert self._view.shown is not None
+        for name, error in self._view.shown.failures.items():
+            warn(f"these times leave out {name!r}: {error}")
         return self._view.shown.times
 
     def wait(self, timeout: float | None = None) -> None:
@@ -135,7 +146,7 @@ class Explorer:
             self._save_view(path, overwrite)
 
     def _save_setting(self, path: Path, overwrite: bool) -> None:
-        contents = as_files(self.scenario, path, {"schemes": self._controls.schemes or None})
+        contents = as_files(self.scenario, path, {"schemes": self._schemes or None})
         for target in contents:
             _refuse_existing(target, overwrite)
         for target, content in contents.items():
@@ -147,9 +158,8 @@ class Explorer:
         style.save_figure(self._view.figure(), path)
 
     def _save_clicked(self, kind: str) -> None:
-        path = Path(
-            f"{self._name.value.strip().removesuffix(f'.{kind}') or 'my_setting'}.{kind}"
-        ).expanduser()
+        stem = self._name.value.strip().removesuffix(f".{kind}") or "my_setting"
+        path = Path(f"{stem}.{kind}").expanduser()
         overwrite, self._replace.value = self._replace.value, False
 
         def write() -> None:
@@ -166,8 +176,7 @@ class Explorer:
             self._engine.after(write)
 
     def _button(self, label: str, action: Callable[[], None]) -> Any:
-        width = "82px" if len(label) > 4 else "52px"
-        button = widgets.Button(description=label, tooltip=wording.BUTTONS[label], layout={"width": width})
+        button = widgets.Button(description=label, tooltip=wording.TOOLTIPS[label])
         button.on_click(self._guarded(action))
         return button
 
@@ -182,8 +191,13 @@ class Explorer:
         return callback
 
     def _moved(self) -> None:
-        self._message.value = ""
-        self._engine.request(self.scenario, self._controls.schemes)
+        # JupyterLab sends a callback's warnings to a log that nobody reads.
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", ResultWarning)
+            self._message.value = ""
+            scenario = self.scenario
+        self._message.value = "".join({f"<b>Warning:</b> {html.escape(str(w.message))}. " for w in caught})
+        self._engine.request(scenario, self._controls.schemes)
 
 
 def _refuse_existing(path: Path, overwrite: bool) -> None:
@@ -191,9 +205,19 @@ def _refuse_existing(path: Path, overwrite: bool) -> None:
         raise InputError(f"{path} exists; choose another name, or tick 'replace' (in Python, overwrite=True)")
 
 
-def explore(scenario: Scenario | str | Path | None = None) -> Explorer:
-    """The slider panel for JupyterLab, starting from a scenario, a parameter file or the paper's defaults."""
-    start = read_scenario(scenario) if isinstance(scenario, str | Path) else checked(scenario or Scenario())
+def explore(scenario: Scenario | str | Path | None = None, schemes: Schemes = None) -> Explorer:
+    """The slider panel for JupyterLab, starting from a scenario, a parameter file or the paper's defaults.
+
+    `schemes` are names and `Scheme` objects, and start switched on. None means the file's, or else the
+    paper's four. The other built-in schemes have switches too.
+    """
+    if isinstance(scenario, str | Path):
+        parameters = read_parameters(scenario, STUDY_KEYS + NOTEBOOK_KEYS)
+        scenario, schemes = (
+            parameters.scenario,
+            parameters.values.get("schemes") if schemes is None else schemes,
+        )
+    start = checked(scenario or Scenario())
     if start.solver != "duality":
         raise InputError("the explorer needs solver duality: with cvxpy, one move would take hours")
-    return Explorer(start)
+    return Explorer(start, schemes)

@@ -14,7 +14,7 @@ from cclib.explorer.scales import Scales
 from cclib.explorer.snapshots import Snapshot
 from cclib.explorer.table import digits
 from cclib.plots import maps, style
-from cclib.plots.looks import CDF_LABEL, CDF_TICKS, TIME_LABEL, looks
+from cclib.plots.looks import CDF_LABEL, CDF_TICKS, TIME_LABEL
 from cclib.plots.times import cdf_points
 
 _PINNED: dict[str, Any] = {"alpha": 0.3, "linewidth": 3.5, "linestyle": "-"}
@@ -27,10 +27,10 @@ _HIDE_DEAD_PANEL = (
 
 def _draw_curves(ax: Axes, snapshot: Snapshot, stroke: dict[str, Any]) -> list[Line2D]:
     lines = []
-    for name, look in looks(snapshot.curves).items():
-        curve = snapshot.curves[name]
-        line: dict[str, Any] = {"marker": "", "label": f"{look.label}: {digits(curve.row['p95'])} s"}
-        lines += ax.step(*cdf_points(curve.seconds), where="post", **(look.line | line | stroke))
+    for name, curve in snapshot.curves.items():
+        look, knows = snapshot.looks[name], ", knows the crowd" * (curve.row.get("knows_crowd") == "yes")
+        look = look._replace(marker="", label=f"{look.label}{knows}: {digits(curve.row['p95'])} s")
+        lines += ax.step(*cdf_points(curve.seconds), where="post", **(look.line | stroke))
     return lines
 
 
@@ -42,7 +42,7 @@ def figure(snapshot: Snapshot, pinned: Snapshot | None, scales: Scales) -> Figur
     view, room = Figure(figsize=(style.PAGE_IN, 3.9), facecolor="white"), snapshot.maps
     for bottom, title, values, colours, top in [
         (0.59, "Expected rate (bit/s/Hz)", room.rates, maps.RATE_COLOURS, scales.top_rate),
-        (0.1, f"Cached fraction: {room.placement.lower()}", room.cached, maps.MEMORY_COLOURS, 1),
+        (0.1, f"Cached: {style.literal(room.placement)}", room.cached, maps.MEMORY_COLOURS, 1),
     ]:
         ax = view.add_axes((0.065, bottom, 0.2, 0.345))
         image = maps.draw_cells(ax, room.venue, values, cmap=colours, vmin=0, vmax=top)
@@ -71,9 +71,8 @@ def figure(snapshot: Snapshot, pinned: Snapshot | None, scales: Scales) -> Figur
         ax.tick_params(labelsize=7, length=2, pad=1.5)
     if keys:
         legend: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.68, 0.225), "frameon": False}
-        view.legend(
-            handles=keys, ncols=2, fontsize=6.5, title="95th percentiles", title_fontsize=6.5, **legend
-        )
+        legend |= {"ncols": 2, "fontsize": 6.5, "title": "95th percentiles", "title_fontsize": 6.5}
+        view.legend(keys, [str(key.get_label()) for key in keys], **legend)
     return view
 
 

@@ -1,6 +1,6 @@
-"""What the explorer shows of one setting: a quick preview, the full run, then each tuned scheme."""
+"""What the explorer shows of one setting: a quick preview, the full run, then each slow scheme."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,21 +11,21 @@ import pandas as pd
 from cclib.analysis.planning import allocation_table, describe
 from cclib.analysis.summary import summary_table
 from cclib.checks import BoolArray, FloatArray
-from cclib.plots.looks import PROPOSED, looks
+from cclib.errors import InputError
+from cclib.plots.looks import Look, looks
 from cclib.running.chunks import Job, Times
 from cclib.running.execution import Tick, run_jobs
 from cclib.running.simulation import as_frame, resolve
 from cclib.running.tuning import search
+from cclib.study.built_in import PROPOSED, SEARCHES, split_name
 from cclib.study.scenario import Scenario, venue_of
 from cclib.study.scheme import PAPER_SCHEMES, Scheme
 from cclib.venues.radio_map import RadioMap
 
-BASELINE = "uniform_coded"
-TUNED = ("tuned_coded", "scheduled_unicast", "tuned_multicast")  # the quickest search first
+BASELINE = "uniform_coded"  # of the table's gains, so it is run even when it is switched off
 
-_PREVIEW_DROPS = (4, 40)
+_PREVIEW_DROPS, _PREVIEW_ROOMS = (4, 40), 8
 _PREVIEW_MICROSECONDS = 40_000
-_PREVIEW_ROOMS = 8
 
 
 class Curve(NamedTuple):
@@ -37,9 +37,10 @@ class Curve(NamedTuple):
     row: dict[Any, Any]
 
 
-Curves = dict[str, Curve]
+Offered = Mapping[str, str | Scheme]  # every switch's scheme, by its name
+Found = dict[str, Curve | Exception]  # a user's scheme may fail, as when its arrays are for another K
 # Does long work for the named schemes, unless a newer setting has no use for it.
-Slowly = Callable[[tuple[str, ...], Callable[[Tick], Curves]], Curves]
+Slowly = Callable[[tuple[str, ...], Callable[[Tick], Found]], Found]
 
 
 class Maps(NamedTuple):
@@ -57,7 +58,9 @@ class Snapshot:
     """All that the panel shows at one moment. `pending` says what is still to come, if anything."""
 
     scenario: Scenario
-    curves: Curves
+    looks: dict[str, Look]  # of all that are switched on, with or without a curve
+    curves: dict[str, Curve]
+    failures: dict[str, Exception]
     baseline_p95: float
     maps: Maps
     pending: str
@@ -97,60 +100,86 @@ class Snapshot:
             return ""
         if self.curves:
             return "Every file is cached: nothing to send."
-        return "Searching…" if self.pending else "No scheme is switched on."
+        return "Working…" if self.pending else "No scheme that fits is switched on."
 
 
-def _curves(job: Job, times: Times, rows: list[dict[Any, Any]], described: Scenario) -> Curves:
-    prices = describe(described, job.schemes).to_dict("records")
+def _curves(scenario: Scenario, items: Sequence[str | Scheme], tick: Tick | None) -> Found:
+    """A preview has no `tick`. It has too few drops for an interval, and prices a scheme in one room."""
+    job = resolve(scenario, items, lambda at, name: search(at, name, None, tick))
+    [times] = run_jobs([job], tick=tick)
+    rows: list[dict[Any, Any]] = [{"mean": s.mean(), "p95": np.percentile(s, 95)} for s in times.seconds]
+    if tick:
+        rows = summary_table(as_frame([job], [times]), [95]).to_dict("records")
+    prices = describe(scenario if tick else scenario.replace(rooms=1), job.schemes).to_dict("records")
     return {
         scheme.name: Curve(scheme, times.seconds[i], times.estimated[i], rows[i] | prices[i])
         for i, scheme in enumerate(job.schemes)
     }
 
 
-def _preview(job: Job) -> Curves:
-    """It has too few drops for an honest interval, and takes the DoF and subfiles from one room."""
-    [times] = run_jobs([job])
-    rows = [{"mean": seconds.mean(), "p95": np.percentile(seconds, 95)} for seconds in times.seconds]
-    return _curves(job, times, rows, job.scenario.replace(rooms=1))
+def _run(scenario: Scenario, items: Sequence[str | Scheme], tick: Tick | None = None) -> Found:
+    """Built-in schemes run together. A user's runs alone, so that its failure stops no other."""
+    names = [item for item in items if isinstance(item, str)]
+    found = _curves(scenario, names, tick) if names else {}
+    for own in (item for item in items if isinstance(item, Scheme)):
+        try:
+            found |= _curves(scenario, [own], tick)
+        except Exception as error:
+            found[own.name] = error
+    return found
 
 
-def _final(job: Job, tick: Tick) -> Curves:
-    [times] = run_jobs([job], tick=tick)
-    return _curves(job, times, summary_table(as_frame([job], [times]), [95]).to_dict("records"), job.scenario)
-
-
-def _tuned(scenario: Scenario, name: str, tick: Tick) -> Curves:
-    return _final(Job(scenario, (search(scenario, name, None, tick),)), tick)
+def _turn(scenario: Scenario, item: str | Scheme) -> int:
+    """0 for a scheme that is quick enough for the preview, 1 for a slower one, and more for a search."""
+    if isinstance(item, str):
+        base = split_name(item)[0]
+        return 2 + list(SEARCHES).index(base) if base in SEARCHES else 0
+    try:
+        return int(resolve(scenario, item).microseconds_a_drop * _PREVIEW_DROPS[1] > _PREVIEW_MICROSECONDS)
+    except InputError:  # it fails at once
+        return 0
 
 
 def _snapshot(
-    scenario: Scenario, found: Curves, shown: Sequence[str], pending: str, preview: bool = False
+    scenario: Scenario, found: Found, shown: dict[str, Look], pending: str, preview: bool
 ) -> Snapshot:
-    curves = {name: found[name] for name in shown if name in found}
-    mapped = next((name for name in (*TUNED, PROPOSED, *curves) if name in curves), BASELINE)
-    table, venue = allocation_table(scenario, found[mapped].scheme), scenario.venue()
+    done = {name: curve for name, curve in found.items() if isinstance(curve, Curve)}
+    curves = {name: done[name] for name in shown if name in done}
+    failures = {
+        name: error for name, error in found.items() if name in shown and isinstance(error, Exception)
+    }
+    # The map shows the placement that the reader is most likely to be asking about.
+    mapped = min(curves, key=lambda name: (name in PAPER_SCHEMES, name != PROPOSED), default=BASELINE)
+    table, venue = allocation_table(scenario, done[mapped].scheme), scenario.venue()
     users = venue.positions[scenario.drop(0).locations if scenario.occupancy is not None else []]
-    placement = looks([mapped])[mapped].label.removesuffix(" (proposed)")
+    placement = looks([mapped])[mapped].label
     maps = Maps(venue, table["rate"].to_numpy(), table[f"cached_{mapped}"].to_numpy(), placement, users)
-    return Snapshot(scenario, curves, found[BASELINE].row["p95"], maps, pending, preview)
+    return Snapshot(scenario, shown, curves, failures, done[BASELINE].row["p95"], maps, pending, preview)
 
 
-def snapshots(scenario: Scenario, shown: Sequence[str], found: Curves, slowly: Slowly) -> Iterator[Snapshot]:
+def snapshots(
+    scenario: Scenario, offered: Offered, on: Sequence[str], found: Found, slowly: Slowly
+) -> Iterator[Snapshot]:
     """Ever better results for one setting. The last is what `simulate` gives.
 
     `found` holds the scenario's finished curves, and gains the new ones.
     """
-    if quick := [name for name in PAPER_SCHEMES if name in (*shown, BASELINE) and name not in found]:
-        job = resolve(scenario, quick)
-        few = int(np.clip(_PREVIEW_MICROSECONDS / job.microseconds_a_drop, *_PREVIEW_DROPS))
+    shown = {name: look for name, look in looks(offered).items() if name in on}
+    turns = {name: _turn(scenario, offered[name]) for name in (*on, BASELINE) if name not in found}
+    if quick := {name: offered[name] for name in turns if not turns[name]}:
+        cost = resolve(
+            scenario, [name for name in PAPER_SCHEMES if name in (*on, BASELINE)]
+        ).microseconds_a_drop
+        few = int(np.clip(_PREVIEW_MICROSECONDS / cost, *_PREVIEW_DROPS))
         if few < scenario.drops and not found:
             small = scenario.replace(drops=few, rooms=min(scenario.rooms, _PREVIEW_ROOMS))
             # It is short and is left to finish, or nothing would be drawn for as long as a slider is dragged.
-            curves = _preview(Job(small, job.schemes))
-            yield _snapshot(small, curves, shown, f"refining to {scenario.drops:,}", preview=True)
-        found |= slowly(tuple(quick), partial(_final, job))
-    for name, look in looks(name for name in TUNED if name in shown and name not in found).items():
-        yield _snapshot(scenario, found, shown, f"searching for “{look.label}”")
-        found |= slowly((name,), partial(_tuned, scenario, name))
-    yield _snapshot(scenario, found, shown, "")
+            yield _snapshot(
+                small, _run(small, [*quick.values()]), shown, f"refining to {scenario.drops:,}", True
+            )
+        found |= slowly(tuple(quick), partial(_run, scenario, [*quick.values()]))
+    for name in sorted(turns.keys() - quick.keys(), key=lambda name: (turns[name], name)):
+        pending = f"{'searching for' if turns[name] > 1 else 'running'} “{shown[name].label}”"
+        yield _snapshot(scenario, found, shown, pending, False)
+        found |= slowly((name,), partial(_run, scenario, [offered[name]]))
+    yield _snapshot(scenario, found, shown, "", False)

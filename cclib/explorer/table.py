@@ -7,20 +7,20 @@ from decimal import Decimal
 import pandas as pd
 
 from cclib.analysis.printing import three_digits
+from cclib.errors import InputError
 from cclib.explorer.drawing import stroke
 from cclib.explorer.snapshots import Snapshot
-from cclib.plots.looks import looks
 
-# Heading: relative width, tooltip.
-_COLUMNS = {
-    "Scheme": (34, "The line of each curve"),
-    "95th percentile (s) and its interval": (20, "19 drops in 20 are faster. The interval is at 95 %."),
-    "Mean (s)": (8, "The mean delivery time"),
-    "Gain over uniform": (11, "Uniform placement's 95th percentile, divided by this scheme's"),
-    "DoF": (7, "Degrees of freedom: how many users one transmission serves"),
-    "Subfiles": (12, "The subpacketization: the most pieces that any file is cut into"),
+_TOOLTIPS = {
+    "95th percentile (s)": "19 drops in 20 are faster. In brackets is its 95 % interval.",
+    "Mean (s)": "The mean delivery time",
+    "Gain over uniform": "The 95th percentile of “Uniform coded”, divided by this scheme's",
+    "DoF": "Degrees of freedom: how many users one transmission serves",
+    "Subfiles": "The subpacketization: the most pieces that placement cuts any file into",
+    "Knows crowd": "Whether the caches are filled for the crowd that stands here, which is an advantage. "
+    "The paper's schemes never do that, and a search does where it helps.",
+    "Pinned 95th (s)": "The 95th percentile in the pinned setting",
 }
-_PINNED = {"Pinned 95th (s)": (10, "The 95th percentile in the pinned setting")}
 _MISSING = "–"
 
 
@@ -35,29 +35,48 @@ def _subfiles(count: int | None) -> str:
     return f"{count:,}" if count < 1e9 else f"{Decimal(count):.1e}"
 
 
+def cause(error: Exception) -> str:
+    """An error as a sentence in HTML. One that is not about the input is named by its kind too."""
+    words = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return html.escape(words.rstrip(".: ")) + "."
+
+
+def _cells(snapshot: Snapshot, name: str, pinned: Snapshot | None) -> dict[str, str]:
+    row = snapshot.curves[name].row
+    interval = "preview" if snapshot.preview else f"{digits(row['p95_low'])}–{digits(row['p95_high'])}"
+    return {
+        "95th percentile (s)": f"<b>{digits(row['p95'])}</b> <small>({interval})</small>",
+        "Mean (s)": digits(row["mean"]),
+        "Gain over uniform": f"{digits(snapshot.baseline_p95 / row['p95'])}×" if row["p95"] else _MISSING,
+        "DoF": _MISSING if pd.isna(row["dof"]) else f"{row['dof']:.1f}",
+        "Subfiles": _subfiles(row["subpacketization"]),
+        "Knows crowd": row.get("knows_crowd", "no"),
+        "Pinned 95th (s)": digits(
+            pinned.curves[name].row["p95"] if pinned and name in pinned.curves else math.nan
+        ),
+    }
+
+
 def as_html(snapshot: Snapshot, pinned: Snapshot | None) -> str:
-    """One row for each scheme. With a pinned setting, a column shows its 95th percentiles."""
-    columns = _COLUMNS | (_PINNED if pinned else {})
-    before = {name: curve.row["p95"] for name, curve in pinned.curves.items()} if pinned else {}
-    rows = []
-    for name, look in looks(snapshot.curves).items():
-        row = snapshot.curves[name].row
-        line = f'<path d="M0 4h30" stroke-width="2.5" {stroke(look)}/>'
-        interval = "preview" if snapshot.preview else f"{digits(row['p95_low'])}–{digits(row['p95_high'])}"
-        cells = [
-            f'<svg width="34" height="8">{line}</svg>{html.escape(look.label)}',
-            f"<b>{digits(row['p95'])}</b> <small>({interval})</small>",
-            digits(row["mean"]),
-            f"{digits(snapshot.baseline_p95 / row['p95'])}×" if row["p95"] else _MISSING,
-            _MISSING if pd.isna(row["dof"]) else f"{row['dof']:.1f}",
-            _subfiles(row["subpacketization"]),
-            digits(before.get(name, math.nan)),
-        ]
-        rows.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells[: len(columns)]) + "</tr>")
-    total = sum(width for width, _ in columns.values())
-    head = "".join(
-        f'<th style="width:{width / total:.1%}" title="{tooltip}">{name}</th>'
-        for name, (width, tooltip) in columns.items()
-    )
-    classes = "cclib-table cclib-preview" if snapshot.preview else "cclib-table"
-    return f'<table class="{classes}"><tr>{head}</tr>{"".join(rows)}</table>'
+    """A row for each scheme that is switched on: its numbers, or why it has none."""
+    wanted = {
+        "Knows crowd": any("knows_crowd" in c.row for c in snapshot.curves.values()),
+        "Pinned 95th (s)": pinned,
+    }
+    columns = [heading for heading in _TOOLTIPS if wanted.get(heading, True)]
+    rows = ["<th>Scheme</th>" + "".join(f'<th title="{_TOOLTIPS[name]}">{name}</th>' for name in columns)]
+    for name, look in snapshot.looks.items():
+        if name in snapshot.curves:
+            cells = _cells(snapshot, name, pinned)
+            rest = "".join(f"<td>{cells[heading]}</td>" for heading in columns)
+        else:
+            why = (
+                f"<span>Left out: {cause(snapshot.failures[name])}</span>"
+                if name in snapshot.failures
+                else "to come…"
+            )
+            rest = f'<td colspan="{len(columns)}">{why}</td>'
+        key = f'<svg width="25" height="8"><path d="M0 4h22" stroke-width="2.5" {stroke(look)}/></svg>'
+        rows.append(f"<td>{key}{html.escape(look.label)}</td>{rest}")
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<table class="cclib-table{" cclib-preview" * snapshot.preview}">{body}</table>'

@@ -1,4 +1,4 @@
-"""The right-hand side of the explorer: the drawing, the table, and a line that says how far the run is."""
+"""What the explorer shows: the maps, the curves, the table, and a line that says how far the run is."""
 
 import html
 import threading
@@ -12,19 +12,20 @@ from cclib.explorer.scales import Scales, fitted
 from cclib.explorer.snapshots import Snapshot
 
 
-def _status(snapshot: Snapshot, pinned: Snapshot | None) -> str:
+def _status(snapshot: Snapshot, pinned: Snapshot | None, progress: str = "") -> str:
     drops = f"{snapshot.scenario.drops:,} drops"
     if not snapshot.preview and any(curve.estimated.any() for curve in snapshot.curves.values()):
         drops += ", some estimated to 0.5 %"
     status = f"<b>Preview</b> from {drops}" if snapshot.preview else drops
-    status = f"{status}; {snapshot.pending}…" if snapshot.pending else f"<b>Final</b>: {drops}."
+    pending = html.escape(snapshot.pending)
+    status = f"{status}; {pending}… <b>{progress}</b>" if pending else f"<b>Final</b>: {drops}."
     if pinned:
         status += f" <small>Pinned (faint): {pinned.setting}{', a preview' * pinned.preview}.</small>"
     return status
 
 
 class View:
-    """The widgets in `box`, and what they show. The engine's thread and the buttons both call it."""
+    """Three widgets, and what they show. The engine's thread and the buttons both call it."""
 
     def __init__(self) -> None:
         self.shown: Snapshot | None = None
@@ -33,12 +34,10 @@ class View:
         self._scales: Scales | None = None
         self._settled = False  # until the first full run, the scales follow the curves
         self._lock = threading.RLock()
-        self._results = widgets.HTML(layout={"margin": "0"})
-        self._status = widgets.HTML(
-            "Starting. The first run ever compiles the solver, for about ten seconds."
-        )
-        self.box = widgets.VBox([self._results, self._status.add_class("cclib-status")])
-        self.box.add_class("cclib-views")
+        self.maps = widgets.HTML().add_class("cclib-maps")
+        self.results = widgets.HTML().add_class("cclib-results")
+        self.status = widgets.HTML("Starting. The first run ever compiles the solver, for about ten seconds.")
+        self.status.add_class("cclib-status")
 
     def show(self, snapshot: Snapshot) -> None:
         """Draw a new result."""
@@ -46,21 +45,28 @@ class View:
             everything = [snapshot, *filter(None, [self._pinned])]
             self._scales = fitted(self._scales if self._settled else None, everything)
             self._settled |= not snapshot.preview and not snapshot.remark
-            drawn = drawing.as_html(snapshot, self._pinned, self._scales)
-            self._results.value = drawn + table.as_html(snapshot, self._pinned)
-            self._status.value = _status(snapshot, self._pinned)
-            self._results.remove_class("cclib-stale")
+            self.maps.value = drawing.both_maps(snapshot, self._scales.top_rate)
+            chart = drawing.chart(snapshot, self._pinned, self._scales)
+            self.results.value = chart + table.as_html(snapshot, self._pinned)
+            self.status.value = _status(snapshot, self._pinned)
             self.shown, self.error = snapshot, None
 
+    def progress(self, drops: int, seconds: float) -> None:
+        """Say how far the pending work has come."""
+        with self._lock:
+            if self.shown is not None and self.shown.pending and self.error is None:
+                self.status.value = _status(
+                    self.shown, self._pinned, f"{drops:,} drops done in {seconds:.0f} s"
+                )
+
     def fail(self, error: Exception) -> None:
-        """Say why a setting has no result, and fade the last one."""
+        """Say why a setting has no result. The style sheet then fades the last one."""
         with self._lock:
             self.error = error
-            cause = html.escape(str(error).rstrip(".") or type(error).__name__)
-            self._status.value = (
-                f'<span class="cclib-error"><b>This setting could not be shown:</b> {cause}.</span>'
+            cause = table.cause(error)
+            self.status.value = (
+                f'<span class="cclib-error"><b>This setting could not be shown:</b> {cause}</span>'
             )
-            self._results.add_class("cclib-stale")
 
     def pin(self, on: bool) -> None:
         """Keep the curves that are shown, or let go of the kept ones."""

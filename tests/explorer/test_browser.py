@@ -39,6 +39,7 @@ def test_a_visit_from_the_stored_notebook_to_the_one_that_the_user_saves(tmp_pat
         expect(still).to_be_visible()
         lab.open_panel(page)
         expect(panel).to_be_in_viewport(ratio=1)
+        assert [m.bounding_box()["width"] > 200 for m in page.locator(".cclib-map").all()] == [True, True]
         still.wait_for(state="attached")
         expect(still).to_be_hidden()
         assert panel.evaluate(WITHOUT_TOOLTIP) == []
@@ -52,6 +53,8 @@ def test_a_visit_from_the_stored_notebook_to_the_one_that_the_user_saves(tmp_pat
         assert scenario.antennas == 1
 
         panel.get_by_text("Channels and crowd").click()
+        for control in panel.locator(".widget-checkbox, .widget-slider").all():
+            expect(control).to_be_in_viewport(ratio=1)
         assert drag(page, "transmitters", 100) == 3
         expect(page.locator(".cclib-error")).to_contain_text("got 1 for 3")
         lab.set_slider(page, "antennas", 4)
@@ -69,8 +72,8 @@ def test_a_visit_from_the_stored_notebook_to_the_one_that_the_user_saves(tmp_pat
         page.wait_for_selector('body[data-jp-theme-light="false"]', state="attached")
         assert page.locator(".cclib-chart").bounding_box()["width"] > 1.5 * narrow
         lab.set_slider(page, "users", 4)
-        panel.get_by_label("Tuned, coded").check()
-        key = page.locator('.cclib-table tr:has-text("Tuned, coded") path')
+        panel.get_by_label("Tuned coded").check()
+        key = page.locator('.cclib-table tr:has-text("Tuned coded") path')
         assert key.evaluate(BRIGHTNESS, "stroke") > 200
         assert page.locator(".cclib-chart text").last.evaluate(BRIGHTNESS, "fill") > 200
 

@@ -1,17 +1,24 @@
+import base64
+import io
 import re
 import subprocess
 import sys
 import threading
+import warnings
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
+from PIL import Image
 from support import ROOT, p95, rayleigh, wait_until
 
 import cclib
-from cclib import Occupancy, Scenario
+from cclib import Occupancy, Scenario, Scheme
 from cclib.explorer import controls, engine, snapshots
+from cclib.study.built_in import BUILT_IN, SEARCHES
+from cclib.study.scheme import renamed
 from cclib.workbench import runner
 
 START = Scenario(users=8, antennas=4, drops=50)
@@ -26,6 +33,16 @@ def ends(slider):
         [value for _, value in slider.options] if hasattr(slider, "options") else [slider.min, slider.max]
     )
     return {"min": values[0], "max": values[-1]}
+
+
+def page(widget):
+    return ElementTree.fromstring(f"<p>{widget.value}</p>")
+
+
+def table(panel):
+    """The words in each scheme's row, by their column's heading."""
+    head, *rows = (["".join(cell.itertext()) for cell in row] for row in page(panel._view.results).iter("tr"))
+    return {row[0]: dict(zip(head, row, strict=False)) for row in rows}
 
 
 @pytest.fixture
@@ -44,7 +61,7 @@ def test_both_ends_of_every_slider_give_what_simulate_gives(panel, end):
         slider.value = before
 
 
-@pytest.mark.parametrize("name", snapshots.TUNED)
+@pytest.mark.parametrize("name", SEARCHES)
 def test_schemes_switch_on_and_off(panel, name):
     for switch in panel.switches.values():
         switch.value = False
@@ -59,7 +76,7 @@ def test_a_search_holds_up_no_other_curve_and_outlasts_a_switch(panel, monkeypat
     def held(scenario, name, *_):
         searches.append(scenario.seed)
         go.wait()
-        return cclib.Scheme(name)
+        return renamed(Scheme("found"), name)
 
     def showing(seed, count):
         shown = panel._view.shown
@@ -73,10 +90,107 @@ def test_a_search_holds_up_no_other_curve_and_outlasts_a_switch(panel, monkeypat
         wait_until(lambda: showing(1, 4) and searches == [0, 1])
         panel.switches["uniform_coded"].value = False
         wait_until(lambda: showing(1, 3))
-        assert "Tuned, multicast" in panel._view._status.value
+        assert "Tuned multicast" in panel._view.status.value
     finally:
         go.set()
     assert panel.times["scheme"].iloc[-1] == "tuned_multicast" and searches == [0, 1]
+
+
+def test_a_search_says_how_far_it_has_come(panel, monkeypatch):
+    go = threading.Event()
+
+    def held(scenario, name, workers, tick):
+        tick(80, False)
+        tick(40, False)
+        go.wait()
+        return renamed(Scheme("found"), name)
+
+    monkeypatch.setattr(snapshots, "search", held)
+    panel.switches["tuned_multicast"].value = True
+    try:
+        wait_until(lambda: re.search(r"Tuned multicast.*120 drops done in \d+ s", panel._view.status.value))
+    finally:
+        go.set()
+    panel.wait()
+    assert "done in" not in panel._view.status.value
+
+
+def test_the_switches_are_the_built_in_schemes_under_their_one_label(panel):
+    switches = {name: (switch.description, switch.tooltip) for name, switch in panel.switches.items()}
+    assert switches == {name: (entry.label, entry.summary) for name, entry in BUILT_IN.items()}
+    assert list(table(panel)) == [entry.label for entry in BUILT_IN.values()][:4]
+
+
+def test_with_a_crowd_the_table_says_who_knows_it():
+    crowd = Occupancy([(3, 4)], radius_m=1, background=0.1)
+    panel = cclib.explore(
+        START.replace(occupancy=crowd), ["multi_user_coded", Scheme("mine", occupancy=crowd)]
+    )
+    for share, words in [(0.9, ["no", "yes"]), (0.5, ["no", "another"])]:
+        panel.sliders["occupancy"].value = share
+        panel.wait()
+        assert [row["Knows crowd"] for row in table(panel).values()] == words
+    panel.sliders["occupancy"].value, panel.switches["mine"].value = 0, False
+    panel.wait()
+    assert "Knows crowd" not in table(panel)["Multi-user coded"]
+
+
+def test_given_schemes_start_switched_on_and_give_what_simulate_gives():
+    rule = Scheme("rule", delivery=lambda channels, cached, scenario: float((1 - cached).sum()))
+    schemes = [
+        Scheme("zf", beamformer="zero_forcing"),
+        "tuned_unicast_floor",
+        rule,
+        Scheme.named("uniform_coded"),
+    ]
+    panel = cclib.explore(START, schemes)
+    assert_frame_equal(panel.times, cclib.simulate(START, schemes), check_exact=True)
+    with pytest.warns(cclib.ResultWarning), pytest.raises(cclib.InputError, match="another name"):
+        cclib.explore(START, Scheme("uniform_coded"))
+
+
+def test_a_scheme_that_fails_says_why_and_leaves_the_others_running():
+    arrays = Scheme("arrays", "uniform", [cclib.shared_cache_array(8, 4, 1)])
+    schemes = [arrays, Scheme("broken", delivery=lambda *_: 1 / 0), Scheme("zf", beamformer="zero_forcing")]
+    panel = cclib.explore(START, [*schemes, "multi_user_coded"])
+    panel.wait()
+    look = panel._view.shown.looks["zf"]
+    assert "ZeroDivisionError" in table(panel)["broken"]["95th percentile (s)"]
+    panel.switches["broken"].value, panel.sliders["users"].value = False, 9
+    with pytest.warns(cclib.ResultWarning, match="leave out 'arrays'"):
+        times = panel.times
+    assert_frame_equal(times, cclib.simulate(START.replace(users=9), [schemes[2], "multi_user_coded"]))
+    assert "arrays for 8 users" in table(panel)["arrays"]["95th percentile (s)"]
+    assert panel._view.shown.looks["zf"] == look
+    panel.sliders["users"].value = 8
+    assert panel.times["scheme"].iloc[0] == "arrays"
+
+
+def test_a_users_name_stays_text(tmp_path):
+    panel = cclib.explore(START, Scheme(name := r"_<b>$\\bad$ & co"))
+    panel.save(tmp_path / "view.png")
+    assert list(table(panel)) == [name] and f"Cached: {name}" in page(panel._view.maps).itertext()
+    assert panel._view.figure().legends[0].texts[0].get_text().startswith(name.replace("$", r"\$"))
+
+
+def test_a_warning_about_the_setting_stands_in_the_panel_for_as_long_as_it_holds(panel):
+    with warnings.catch_warnings(action="ignore"):
+        panel.sliders["transmitters"].value, panel.sliders["csi_error"].value = 2, 0.1
+        panel.wait()
+    assert "with several transmitters" in panel._message.value
+    panel.sliders["csi_error"].value = 0
+    assert panel._message.value == ""
+
+
+def test_a_map_puts_its_cells_and_its_marks_at_the_same_places():
+    hall = START.replace(room_size_m=20, room_depth_m=10, shadowing_db=0, transmitters=[(15.5, 2.5)])
+    panel = cclib.explore(hall)
+    panel.wait()
+    rates = page(panel._view.maps).find("svg")
+    pixels = np.array(Image.open(io.BytesIO(base64.b64decode(rates.find("image").get("href").split(",")[1]))))
+    brightest = np.unravel_index(pixels[..., 1].argmax(), pixels.shape[:2])
+    assert (rates.get("viewBox"), pixels.shape[:2], brightest) == ("0 0 20 10", (10, 20), (2, 15))
+    assert "translate(15.5 2.5)" in rates.find("path").get("transform")
 
 
 def test_antennas_that_do_not_divide_among_the_transmitters_are_said_to_be_unused(panel):
@@ -92,6 +206,7 @@ def test_antennas_that_do_not_divide_among_the_transmitters_are_said_to_be_unuse
     assert panel.scenario == START.replace(antennas=2) and "in use" not in label.value
 
 
+@pytest.mark.filterwarnings("ignore:with several transmitters")
 def test_a_scenarios_own_values_survive_a_round_trip_of_every_slider():
     crowd = Occupancy([(3, 4)], radius_m=1, background=0.123)
     start = START.replace(transmitters=[(1, 1), (9, 2)], occupancy=crowd, rician_k_db=3.3, csi_error=0.5)
@@ -125,9 +240,7 @@ def test_a_channel_map_is_a_venue_whose_sliders_keep_to_what_it_holds():
 def test_the_first_view_fits_its_curves_and_each_crosses_its_median_where_the_axis_says(change):
     panel = cclib.explore(START.replace(**change))
     medians = panel.times.groupby("scheme", sort=False)["delivery_time"].quantile(0.5, interpolation="lower")
-    chart = ElementTree.fromstring(f"<p>{panel._view._results.value}</p>").find(
-        ".//div[@class='cclib-chart']"
-    )
+    chart = page(panel._view.results)
     ticks = [(10 * float(t.get("x")[:-1]), np.log(float(t.text))) for t in chart.findall(".//text[@dy='14']")]
     axis = np.polyfit(*zip(*ticks, strict=True), 1)
     paths = [path.get("d") for path in chart.findall(".//path[@class='cclib-curve']")]
@@ -139,7 +252,9 @@ def test_the_first_view_fits_its_curves_and_each_crosses_its_median_where_the_ax
 
 def test_a_new_move_cancels_stale_work_and_results_keep_their_order():
     shown, errors = [], []
-    worker = engine.Engine(lambda s: shown.append((s.scenario.seed, s.preview)), errors.append)
+    view = SimpleNamespace(show=lambda s: shown.append((s.scenario.seed, s.preview)), fail=errors.append)
+    view.progress = lambda drops, seconds: None
+    worker = engine.Engine({"uniform_coded": "uniform_coded"}, view)
     worker.request(Scenario(drops=1_000_000), ["uniform_coded"])
     wait_until(lambda: shown or errors)
     worker.request(Scenario(seed=1), ["uniform_coded"])
@@ -166,7 +281,7 @@ def test_an_error_is_shown_as_text_and_raised_and_the_next_move_recovers(panel, 
         panel.sliders["seed"].value = 1
         with pytest.raises(RuntimeError, match="out of luck"):
             panel.wait()
-        assert "&lt;b&gt;out of luck." in panel._view._status.value
+        assert "&lt;b&gt;out of luck." in panel._view.status.value
     panel.sliders["seed"].value = 2
     assert len(panel.times) == 200
 
