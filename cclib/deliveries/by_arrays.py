@@ -34,7 +34,7 @@ class ByProfiles(Delivery):
     def __init__(self, caches: SharedCaches, antennas: int, link: Link) -> None:
         # Multicast arrays are those of one antenna, however many the transmitter has.
         self._caches, self._antennas, self.link = caches, 1 if link.multicast else antennas, link
-        if not (link.is_default and caches.has_curves):
+        if not (link.has_curves and caches.has_curves):
             array = caches.ladder[min(max(caches.profiles // 3, 1), len(caches.ladder) - 2)]
             solved = array.transmissions
             solved = solved if solved <= SUMMED_IN_A_STUDY else MIN_ROUNDS * caches.profiles

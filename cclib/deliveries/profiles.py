@@ -139,10 +139,10 @@ class SharedCaches:
             sampled = np.array([array.transmissions > summed for array in arrays])
             sampling = np.where(sampled, 2 * seeds[busy] + phase, -1)
             means = np.full(len(busy), np.nan)
-            if link.is_default and self.has_curves:
-                groups = self.levels[steps] + 1
+            if link.has_curves and self.has_curves:
+                groups, nulling = self.levels[steps] + 1, link.beamformer == "zero_forcing"
                 means = mean_transmission_times(
-                    channels[busy], loads, self.profiles, groups, sampling, link.modem
+                    channels[busy], loads, self.profiles, groups, sampling, link.modem, nulling
                 )
             for i in np.flatnonzero(np.isnan(means)):
                 means[i] = self._mean_one_by_one(arrays[i], channels[busy[i]], loads[i], sampling[i], link)

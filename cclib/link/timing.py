@@ -50,9 +50,10 @@ class Link:
             )
 
     @property
-    def is_default(self) -> bool:
-        """Whether it is the paper's beamformer by the dual solver, which has a faster way of its own."""
-        return (self.solver, self.beamformer, self.multicast) == ("duality", "optimal", False)
+    def has_curves(self) -> bool:
+        """Whether `power_curves` knows it, which is a faster way to the same times."""
+        known = self.beamformer in ("optimal", "zero_forcing")
+        return known and self.solver == "duality" and not self.multicast
 
     def microseconds(self, users: float) -> float:
         """A rough guess at the cost of one transmission to so many users."""

@@ -53,3 +53,8 @@ def inner_kernel(function: Function) -> Function:
     arrays, costs as much as the arithmetic on small matrices.
     """
     return kernel(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+
+
+def shared_kernel(function: Function) -> Function:
+    """An inner kernel that is not inlined. It is long, and each copy would add seconds to the first run."""
+    return kernel(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)

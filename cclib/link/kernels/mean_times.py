@@ -1,18 +1,29 @@
 """The fast path: the mean time of a shared-cache sub-phase's transmissions, summed or sampled."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.link.kernels.compiled import inner_kernel, kernel
-from cclib.link.kernels.power_curves import MAX_NODES, capped_time, start_curves, transmission_speed
+from cclib.link.kernels.power_curves import (
+    MAX_NODES,
+    capped_time,
+    lower_tops,
+    speed_on_grid,
+    start_curves,
+    transmission_speed,
+)
 from cclib.link.kernels.profile_power import Profiles
 from cclib.link.modem import SHANNON, Modem
 
 # A sampled sub-phase stops at this relative standard error, judged from at least this many rounds.
 STANDARD_ERROR = 0.005
 MIN_ROUNDS = 24
+
+_FEW_PROFILES = 72  # a sample of more profiles than this reads their curves on a shared grid
+_COLUMNS = 512  # of that grid, which are held at once
 
 
 @inner_kernel
@@ -48,6 +59,11 @@ def _sampled_mean(p: Profiles, group: int, seed: int) -> float:
     table = p.table
     total = squares = 0.0
     rounds, x = 0, math.inf
+    for column in range(p.columns.size):
+        p.columns[column] = math.nan
+    on_grid = p.columns.size > 0 and group > 1
+    if on_grid:
+        lower_tops(p, group)
     while True:
         for i in range(profiles):
             j = int(np.random.random() * (i + 1))
@@ -58,7 +74,8 @@ def _sampled_mean(p: Profiles, group: int, seed: int) -> float:
         mean = 0.0
         for first in range(0, profiles, shift):
             members = table[first : first + group]
-            x = transmission_speed(p, members, x)  # neighbours have like speeds
+            found = speed_on_grid(p, members, x) if on_grid else math.nan
+            x = transmission_speed(p, members, x) if math.isnan(found) else found  # x is a neighbour's
             mean += capped_time(p, members, x) * shift / profiles
         total, squares, rounds = total + mean, squares + mean**2, rounds + 1
         variance = (squares - total**2 / rounds) / max(rounds - 1, 1)
@@ -66,15 +83,45 @@ def _sampled_mean(p: Profiles, group: int, seed: int) -> float:
             return total / rounds
 
 
+def _memory(profiles: int, users: int, modem: Modem, zero_forcing: bool) -> Profiles:
+    n, columns = -(-users // profiles), _COLUMNS if profiles > _FEW_PROFILES else 0
+    return Profiles(
+        gap=modem.gap,
+        most_nats=modem.max_rate * math.log(2),
+        zero_forcing=zero_forcing,
+        size=np.zeros(profiles, np.int64),
+        shortest=np.zeros(profiles),
+        gram=np.zeros((profiles, n, n), np.complex128),
+        gain=np.zeros((profiles, n)),
+        need=np.zeros((profiles, n)),
+        solved=np.zeros(profiles),
+        dual=np.zeros((profiles, n)),
+        trend=np.zeros((profiles, n, 3)),
+        nodes=np.empty((profiles, MAX_NODES, 3)),
+        length=np.zeros(profiles, np.int64),
+        stride=np.zeros(profiles),
+        cursor=np.zeros(profiles, np.int64),
+        grid=np.empty((columns, profiles, 2)),
+        columns=np.zeros(columns),
+        target=np.zeros((n, 2)),
+        before=np.zeros((n, 2)),
+        reciprocal=np.zeros(n),
+        inverse=np.zeros((n + 1, n), np.complex128),
+        system=np.zeros((n, n + 2)),
+        table=np.zeros(max(2 * profiles, n), np.int64),
+    )
+
+
 @kernel
 def _mean_times(
-    p: Profiles,
+    memory: tuple[Any, ...],
     channels: ComplexArray,
     need: FloatArray,
     groups: IntArray,
     seeds: IntArray,
     means: FloatArray,
 ) -> None:
+    p = Profiles(*memory)  # Numba takes a plain tuple from Python far faster than a named one
     for d in range(means.size):
         if not start_curves(p, channels[d], need[d], groups[d]):
             means[d] = math.nan
@@ -91,34 +138,14 @@ def mean_transmission_times(
     groups: IntArray,
     seeds: IntArray,
     modem: Modem = SHANNON,
+    zero_forcing: bool = False,
 ) -> FloatArray:
     """For each of D drops, the mean time over all sets of groups[d] profiles to deliver their whole loads.
 
     `channels` is (D, K, L), `loads` is (D, K), and user k has profile k mod `profiles`. Where seeds[d] is
-    negative every set is solved; otherwise it seeds a sample. NaN marks a drop that did not converge.
+    negative every set is solved; otherwise it seeds a sample. NaN marks a drop that did not converge, or
+    whose channels are too near to dependent for `zero_forcing`.
     """
-    n = -(-loads.shape[1] // profiles)
-    memory = Profiles(
-        gap=modem.gap,
-        most_nats=modem.max_rate * math.log(2),
-        size=np.zeros(profiles, np.int64),
-        shortest=np.zeros(profiles),
-        gram=np.zeros((profiles, n, n), complex),
-        need=np.zeros((profiles, n)),
-        solved=np.zeros(profiles),
-        dual=np.zeros((profiles, n)),
-        trend=np.zeros((profiles, n, 3)),
-        nodes=np.empty((profiles, MAX_NODES, 3)),
-        length=np.zeros(profiles, np.int64),
-        stride=np.zeros(profiles),
-        cursor=np.zeros(profiles, np.int64),
-        target=np.zeros((n, 2)),
-        before=np.zeros((n, 2)),
-        reciprocal=np.zeros(n),
-        inverse=np.zeros((n + 1, n), complex),
-        system=np.zeros((n, n + 2)),
-        table=np.zeros(max(2 * profiles, n), np.int64),
-    )
-    means = np.empty(len(loads))
-    _mean_times(memory, channels, loads * math.log(2), groups, seeds, means)
+    memory, means = _memory(profiles, loads.shape[1], modem, zero_forcing), np.empty(len(loads))
+    _mean_times(tuple(memory), channels, loads * math.log(2), groups, seeds, means)
     return means

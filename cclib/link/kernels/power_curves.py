@@ -12,12 +12,14 @@ turns to the general solver.
 import math
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
-from cclib.link.kernels.compiled import inner_kernel
-from cclib.link.kernels.profile_power import Profiles, fit_trends, least_power, load
+from cclib.link.kernels.compiled import inner_kernel, shared_kernel
+from cclib.link.kernels.profile_power import Profiles, fit_trends, least_power, load, undisturbed
 
 MAX_NODES = 400
 _CURVE_ERROR = 2e-7  # in log speed, and so relative to a time
 _LAST_ROOT_STEP = 1e-4
+_GRID_STEP = 1 / 128  # in x
+_MOST_BEND = 0.02  # the relative change of slope within a step, at which a cubic keeps _CURVE_ERROR
 _X, _Y, _SLOPE = range(3)  # a node's columns
 
 
@@ -40,7 +42,7 @@ def _full_power_speed(p: Profiles, g: int, roughly: bool) -> float:
     """
     x, low, high = math.inf, -math.inf, math.inf
     for k in range(p.size[g]):
-        x = min(x, math.log(math.log1p(p.gram[g, k, k].real / (p.size[g] * p.gap)) / p.need[g, k]))
+        x = min(x, math.log(math.log1p(p.gain[g, k] / (p.size[g] * p.gap)) / p.need[g, k]))
         p.dual[g, k] = 0.0
     for _ in range(60):
         y, slope = least_power(p, g, x, True)
@@ -78,18 +80,44 @@ def start_curves(p: Profiles, channels: ComplexArray, need: FloatArray, group: i
 
 
 @inner_kernel
+def lower_tops(p: Profiles, group: int) -> None:
+    """Start the curves lower, at a speed that not even the `group` cheapest profiles can pass together.
+
+    Even without interference, a user needs at least the power speed * need * gap / gain.
+    """
+    cost = p.stride  # free until the curves start
+    for g in range(cost.size):
+        cost[g] = 0.0
+        for k in range(p.size[g]):
+            cost[g] += p.gap * p.need[g, k] / p.gain[g, k]
+    cheapest = 0.0
+    for own in cost:
+        rank = 0
+        for other in cost:
+            rank += other <= own
+        cheapest += own if rank <= group else 0.0
+    for g in range(cost.size):
+        p.nodes[g, 0, _X] = min(p.nodes[g, 0, _X], -math.log(cheapest))
+
+
+@inner_kernel
+def _hermite(t: float, chord: float, start: float, end: float) -> tuple[float, float]:
+    """A cubic's mean slope up to the share t of its width, and its slope there, from those at t = 0 and 1."""
+    second, third = 3 * chord - 2 * start - end, start + end - 2 * chord
+    return start + t * (second + t * third), start + t * (2 * second + 3 * t * third)
+
+
+@inner_kernel
 def _cubic(nodes: FloatArray, g: int, i: int, x: float) -> tuple[float, float]:
     """y and dy/dx at x, on the cubic through nodes i - 1 and i of curve g."""
     width = nodes[g, i - 1, _X] - nodes[g, i, _X]
     t = (x - nodes[g, i, _X]) / width
     chord = (nodes[g, i - 1, _Y] - nodes[g, i, _Y]) / width
-    start, end = nodes[g, i, _SLOPE], nodes[g, i - 1, _SLOPE]
-    second, third = 3 * chord - 2 * start - end, start + end - 2 * chord
-    y = nodes[g, i, _Y] + width * t * (start + t * (second + t * third))
-    return y, start + t * (2 * second + 3 * t * third)
+    rise, slope = _hermite(t, chord, nodes[g, i, _SLOPE], nodes[g, i - 1, _SLOPE])
+    return nodes[g, i, _Y] + width * t * rise, slope
 
 
-@inner_kernel
+@shared_kernel
 def _extend(p: Profiles, g: int) -> bool:
     """Add a node to curve g: the first at its top, and later ones as far down as the tolerance allows."""
     i, nodes = p.length[g], p.nodes
@@ -99,7 +127,7 @@ def _extend(p: Profiles, g: int) -> bool:
         y, slope = least_power(p, g, x, False)
         if math.isnan(y):
             break
-        if i and 1e-3 < abs(moved) < 0.5:
+        if i and 1e-3 < abs(moved) < 0.5 and not undisturbed(p, g):
             fit_trends(p, g, moved)
         room = 1.0
         if i == 0:  # the first cubic has no earlier one to be checked against, so it is kept short
@@ -157,6 +185,55 @@ def transmission_speed(p: Profiles, members: IntArray, guess: float) -> float:
         x, low, high = _next_guess(x, excess, growth / power, low, high)
         if abs(excess) < _LAST_ROOT_STEP:
             return x
+    return math.nan
+
+
+@shared_kernel
+def _fill_column(p: Profiles, column: int, x: float) -> None:
+    """Read every curve at x. Above the top of a curve, its power is NaN."""
+    p.columns[column] = x
+    for g in range(p.size.size):
+        y, slope = -math.inf, 0.0
+        if p.size[g] > 0:
+            y, slope = _read_curve(p, g, x) if x <= p.nodes[g, 0, _X] else (math.nan, math.nan)
+        share = math.exp(y)
+        p.grid[column, g, 0], p.grid[column, g, 1] = share, share * slope
+
+
+@inner_kernel
+def _read_grid(p: Profiles, members: IntArray, step: int) -> tuple[float, float]:
+    """y and dy/dx of these profiles together, at x = step * _GRID_STEP."""
+    column = step % p.columns.size
+    if p.columns[column] != step * _GRID_STEP:
+        _fill_column(p, column, step * _GRID_STEP)
+    power = growth = 0.0
+    for g in members:
+        power += p.grid[column, g, 0]
+        growth += p.grid[column, g, 1]
+    return math.log(power), growth / power
+
+
+@inner_kernel
+def speed_on_grid(p: Profiles, members: IntArray, guess: float) -> float:
+    """`transmission_speed` for many transmissions of many profiles, from a guess that is near.
+
+    All curves are read once on a shared grid, so a transmission only adds up the columns on either side of
+    its speed. It is NaN where the grid is too coarse, or a curve ends.
+    """
+    x = guess
+    for _ in range(6):
+        if not abs(x) < 1e3:
+            break
+        step = math.floor(x / _GRID_STEP)
+        (below, start), (above, end) = _read_grid(p, members, step), _read_grid(p, members, step + 1)
+        x = step * _GRID_STEP - 2 * below / (start + end)
+        if below <= 0 <= above:
+            if abs(end - start) > _MOST_BEND * start:
+                break
+            chord = (above - below) / _GRID_STEP
+            t = below / (below - above)
+            rise, slope = _hermite(t, chord, start, end)
+            return (step + t) * _GRID_STEP - (below + _GRID_STEP * t * rise) / slope
     return math.nan
 
 

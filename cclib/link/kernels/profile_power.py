@@ -1,6 +1,7 @@
 """The least power at which one cache profile reaches a speed (1 / time), and the memory that this takes.
 
-Both are held as logarithms: y = log power and x = log speed. Newton's method on the dual powers gives y. Data
+Both are held as logarithms: y = log power and x = log speed. Where no user disturbs another, because it is
+alone or by zero forcing, y has a closed form. Otherwise Newton's method on the dual powers gives it. Data
 sizes are in nats (`need`).
 """
 
@@ -12,6 +13,7 @@ from cclib.link.kernels.algebra import inner, sweep
 from cclib.link.kernels.compiled import inner_kernel
 
 _LAST_DUAL_STEP = 2e-4  # Newton's method leaves about the square of its last step
+_LEAST_KEPT = 1e-6  # of a channel's power, by zero forcing; below it, the Gram matrix has too few digits
 
 
 class Profiles(NamedTuple):
@@ -19,9 +21,11 @@ class Profiles(NamedTuple):
 
     gap: float  # the modem's
     most_nats: float  # its cap on the rate
+    zero_forcing: bool  # or else the optimal beamformer
     size: IntArray  # (P,) users with data
     shortest: FloatArray  # (P,) the time in which the cap lets a profile's largest load through
     gram: ComplexArray  # (P, n, n) inner products of their channels, as a lower triangle
+    gain: FloatArray  # (P, n) of each user's beam, if there were no interference
     need: FloatArray  # (P, n)
     solved: FloatArray  # (P,) the x that was solved last
     dual: FloatArray  # (P, n) dual powers there
@@ -30,6 +34,8 @@ class Profiles(NamedTuple):
     length: IntArray  # (P,) nodes in use
     stride: FloatArray  # (P,) the proposed distance to the next node
     cursor: IntArray  # (P,) the node below the x that was read last
+    grid: FloatArray  # (columns, P, 2) every profile's power and its slope in x, at evenly spaced x
+    columns: FloatArray  # (columns,) the x that each holds
     # The rest is scratch.
     target: FloatArray  # (n, 2) SINR targets, and their slopes in log-log
     before: FloatArray  # (n, 2) dual powers and their slopes, at the x that was solved before
@@ -50,7 +56,34 @@ def load(p: Profiles, g: int, channels: ComplexArray, need: FloatArray) -> None:
             n += 1
             for j in range(n):
                 p.gram[g, n - 1, j] = inner(channels, user, channels, p.table[j])
+            p.gain[g, n - 1] = p.gram[g, n - 1, n - 1].real
     p.size[g], p.length[g], p.cursor[g] = n, 0, 1
+    if p.zero_forcing:
+        _force_zeros(p, g)
+
+
+@inner_kernel
+def _force_zeros(p: Profiles, g: int) -> None:
+    """With G the Gram matrix, zero forcing leaves user k the gain 1 / [G^-1]_kk. NaN if that is nearly 0."""
+    for k in range(p.size[g]):
+        for j in range(k + 1):
+            p.inverse[k, j] = p.gram[g, k, j]
+    sweep(p.inverse, p.size[g])
+    for k in range(p.size[g]):
+        gain = -1 / p.inverse[k, k].real
+        p.gain[g, k] = gain if gain > _LEAST_KEPT * p.gain[g, k] else math.nan
+
+
+@inner_kernel
+def undisturbed(p: Profiles, g: int) -> bool:
+    """Whether no user of profile g hears another's stream."""
+    return p.zero_forcing or p.size[g] == 1
+
+
+@inner_kernel
+def _target(nats: float) -> float:
+    """The SINR at which Shannon's rate is so many nats."""
+    return math.expm1(nats) if nats < 0.1 else math.exp(nats) - 1  # exp takes half the time
 
 
 @inner_kernel
@@ -120,13 +153,21 @@ def least_power(p: Profiles, g: int, x: float, searching: bool) -> tuple[float, 
     """y and dy/dx of profile g at x. A search for y = 0 is served roughly while it is far off."""
     n, speed, moved, trend = p.size[g], math.exp(x), max(x - p.solved[g], -1.0), p.trend
     p.solved[g] = x
+    if undisturbed(p, g):
+        power = growth = 0.0
+        for k in range(n):
+            nats, cost = p.need[g, k] * speed, p.gap / p.gain[g, k]
+            target = _target(nats)
+            power += cost * target
+            growth += cost * (1 + target) * nats
+        return math.log(power), growth / power
     for k in range(n):
         nats = p.need[g, k] * speed
-        target = math.expm1(nats) if nats < 0.1 else math.exp(nats) - 1  # exp takes half the time
+        target = _target(nats)
         p.target[k, 0], p.target[k, 1] = p.gap * target, nats + nats / target
         p.before[k, 0], p.before[k, 1] = p.dual[g, k], trend[g, k, 0]
         if p.dual[g, k] == 0:
-            p.dual[g, k] = p.target[k, 0] * (1 + p.target[k, 0]) / p.gram[g, k, k].real
+            p.dual[g, k] = p.target[k, 0] * (1 + p.target[k, 0]) / p.gain[g, k]
         else:
             p.dual[g, k] *= math.exp(
                 moved * (trend[g, k, 0] + moved * (trend[g, k, 1] + moved * trend[g, k, 2]))
@@ -136,7 +177,7 @@ def least_power(p: Profiles, g: int, x: float, searching: bool) -> tuple[float, 
         step = _newton_step(p, g)
         if step == math.inf:  # more power turns the receivers towards zero forcing, which meets any target
             for k in range(n):
-                p.dual[g, k] = 8 * max(p.dual[g, k], p.target[k, 0] / p.gram[g, k, k].real)
+                p.dual[g, k] = 8 * max(p.dual[g, k], p.target[k, 0] / p.gain[g, k])
             continue
         power = growth = 0.0
         for k in range(n):
