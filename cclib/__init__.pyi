@@ -1,3 +1,4 @@
+from .analysis.capacity import most_users as most_users
 from .analysis.claims import audit as audit
 from .analysis.explaining import explain as explain
 from .analysis.planning import allocation_table as allocation_table
@@ -50,6 +51,7 @@ from .readers.tracking_logs import read_occupancy as read_occupancy
 from .running.simulation import simulate as simulate
 from .running.simulation import sweep as sweep
 from .running.tuning import tune as tune
+from .running.walking import simulate_walks as simulate_walks
 from .storage.parameters import read_scenario as read_scenario
 from .storage.results import load_results as load_results
 from .storage.results import save_results as save_results
@@ -60,6 +62,7 @@ from .venues.channel_map import ChannelMap as ChannelMap
 from .venues.occupancy import Occupancy as Occupancy
 from .venues.radio_map import RadioMap as RadioMap
 from .venues.storey import synthetic_floor as synthetic_floor
+from .venues.walks import RandomWalks as RandomWalks
 from .workbench.notebook_run import NotebookRun as NotebookRun
 
 __version__: str

@@ -27,22 +27,33 @@ def _weights(units: int) -> FloatArray:
     return np.random.default_rng(0).standard_normal((_LEVELS.size, units))
 
 
+def is_walk(times: pd.DataFrame) -> bool:
+    """Whether a table has a row for each visit of a walk, and not for each drop."""
+    return "entered_s" in times.columns and "drop" not in times.columns
+
+
+def identity(times: pd.DataFrame) -> list[str]:
+    """The columns that tell the rows of one scheme at one point apart."""
+    return ["room", "user", "entered_s"] if is_walk(times) else ["drop"]
+
+
 def one_run(times: pd.DataFrame) -> FloatArray:
     """The times of one scheme at one point, which must not pool several runs."""
-    if times["drop"].duplicated().any():
+    if times.duplicated(identity(times)).any():
         raise InputError(
-            f"times holds a drop of {times['scheme'].iloc[0]!r} more than once, so it joins several runs; "
-            "use sweep, or tell them apart by a column, as in times.assign(users=24)"
+            f"times holds a {'visit' if is_walk(times) else 'drop'} of {times['scheme'].iloc[0]!r} more than "
+            "once, so it joins several runs; use sweep, or tell them apart by a column, as in "
+            "times.assign(users=24)"
         )
     return times["delivery_time"].to_numpy(float)
 
 
 class Sample:
-    """The times of one scheme at one point."""
+    """The times of one scheme at one point. The visits of a walk count as drops."""
 
     def __init__(self, times: pd.DataFrame) -> None:
         units = np.unique(times["room"].to_numpy(), return_inverse=True)[1]
-        if units.max() + 1 < LEAST_ROOMS:
+        if units.max() + 1 < LEAST_ROOMS and not is_walk(times):  # one room's visits are never independent
             units = np.unique(times["drop"].to_numpy(), return_inverse=True)[1]
         values = one_run(times)
         order = np.argsort(values, kind="stable")
@@ -73,30 +84,45 @@ class Sample:
         estimate, (low, high), _ = self._woodruff(percentile, _ENDS)
         return estimate, float(low), float(high)
 
-    def _woodruff(self, percentile: float, levels: FloatArray) -> tuple[float, FloatArray, FloatArray]:
-        """The estimate, the sample read at Clopper-Pearson limits of these levels, and the units' errors.
+    def late(self, deadline: float) -> tuple[float, float, float]:
+        """The share of times over a deadline, and the ends of its interval."""
+        share = float((self._values > deadline).mean())
+        worth, _ = self._worth(deadline, np.clip(100 * (1 - share), 2.5, 97.5))
+        low, high = _clopper_pearson(share, worth, _ENDS)
+        return share, float(low) if share > 0 else 0.0, float(high) if share < 1 else 1.0
 
-        The limits are for the number of independent drops that would fix the share of drops beyond the
-        estimate as well as these rooms do. A sample that lacks the worst rooms looks too even at its own
-        percentile, so the same is asked of a tail twice as large, and the smaller number counts.
+    def _worth(self, threshold: float, percentile: float) -> tuple[float, FloatArray]:
+        """How many independent drops would fix the share beyond a threshold as well as these rooms do.
+
+        Drops in one room are alike, so that is fewer than there are. A sample that lacks the worst rooms
+        looks too even at the threshold, which lies near `percentile`. So the same is asked of a tail twice as
+        large, and the smaller number counts. The units' errors in both shares are returned too.
         """
         inner = max(2 * percentile - 100, 50) if percentile > 50 else min(2 * percentile, 50)
-        estimate, nearer = np.percentile(self._values, [percentile, inner]).tolist()
         worth = drops = self._values.size
         errors = np.zeros(self._unit.max() + 1)
-        for threshold in (estimate, nearer):
-            beyond = (self._values > threshold).astype(float)
+        for limit in (threshold, np.percentile(self._values, inner)):
+            beyond = (self._values > limit).astype(float)
             parts = self._errors(beyond)
             if worth * (parts @ parts) > beyond.var():
                 worth = beyond.var() / (parts @ parts)
             errors += parts
         # The variance is itself an estimate, from few rooms.
-        worth *= (
-            special.stdtrit(max(drops - 1, 1), _ENDS[1]) / special.stdtrit(self._freedom, _ENDS[1])
-        ) ** 2
-        below, upper = worth * percentile / 100, levels > 0.5
-        shares = special.betaincinv(below + upper, worth - below + ~upper, levels)
+        surer = special.stdtrit(max(drops - 1, 1), _ENDS[1]) / special.stdtrit(self._freedom, _ENDS[1])
+        return worth * surer**2, errors
+
+    def _woodruff(self, percentile: float, levels: FloatArray) -> tuple[float, FloatArray, FloatArray]:
+        """The estimate, the sample read at the limits of the share below it, and the units' errors."""
+        estimate, drops = float(np.percentile(self._values, percentile)), self._values.size
+        worth, errors = self._worth(estimate, percentile)
+        shares = _clopper_pearson(percentile / 100, worth, levels)
         return estimate, np.interp(shares * (drops - 1), np.arange(drops), self._values), errors
+
+
+def _clopper_pearson(share: float, trials: float, levels: FloatArray) -> FloatArray:
+    """The limits, at these levels, of a share that was seen in so many independent trials."""
+    hits, upper = trials * share, levels > 0.5
+    return np.asarray(special.betaincinv(hits + upper, trials - hits + ~upper, levels))
 
 
 def _paired(estimate: float, ascending: FloatArray, scores: FloatArray) -> FloatArray:

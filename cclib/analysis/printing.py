@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from cclib.analysis.intervals import is_walk
+
 
 def three_digits(time: float) -> str:
     """A time or a ratio to three significant digits, with trailing zeros, or whole if it is longer."""
@@ -22,6 +24,7 @@ def show(table: pd.DataFrame) -> None:
 
 
 def note_estimates(times: pd.DataFrame) -> None:
-    """Say how many of these times come from a sample of their transmissions."""
+    """Say how many of these times come from a sample of their transmissions, or were cut off in a walk."""
     if estimated := int(times["estimated"].sum()):
-        print(f"{estimated:,} of {len(times):,} times are estimates, to a standard error of 0.5 %.")
+        what = "waits were cut off" if is_walk(times) else "times are estimates, to a standard error of 0.5 %"
+        print(f"{estimated:,} of {len(times):,} {what}.")

@@ -1,7 +1,6 @@
 """Tables that sum up delivery times."""
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -9,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from cclib import checks
-from cclib.analysis.intervals import LEAST_ROOMS, Sample, interval, ratio
-from cclib.errors import InputError, ResultWarning
+from cclib.analysis.intervals import LEAST_ROOMS, Sample, identity, interval, is_walk, ratio
+from cclib.errors import InputError, warn
 from cclib.study.scheme import Scheme
 
 COLUMNS = ("scheme", "room", "drop", "delivery_time", "estimated")
+WALK_COLUMNS = ("scheme", "room", "user", "entered_s", "cell", "delivery_time", "estimated", "round_users")
 _LEAST_IN_THE_TAIL = 5
 
 
@@ -25,13 +25,15 @@ _PAPERS = _Unset("multi_user_coded")
 
 
 def swept_fields(times: pd.DataFrame) -> list[str]:
-    """The columns that tell a table's points apart: all but the standard five."""
-    if not isinstance(times, pd.DataFrame) or not set(COLUMNS[:4]) <= set(times.columns) or times.empty:
+    """The columns that tell a table's points apart: all but those that every such table has."""
+    is_table = isinstance(times, pd.DataFrame)
+    if not is_table or not {"scheme", "room", "delivery_time", *identity(times)} <= set(times) or times.empty:
         raise InputError(
-            f"times must be a table from simulate or sweep, with rows of {checks.listed(COLUMNS[:4])}"
+            "times must be a table from simulate, sweep or simulate_walks, with rows of "
+            f"{checks.listed(COLUMNS[:4])}"
         )
     checks.finite_array("delivery_time", times["delivery_time"].to_numpy())
-    return [name for name in times.columns if name not in COLUMNS]
+    return [name for name in times.columns if name not in (WALK_COLUMNS if is_walk(times) else COLUMNS)]
 
 
 def _groups(times: pd.DataFrame, names: list[str]) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
@@ -54,66 +56,91 @@ def checked_percentiles(percentiles: float | Iterable[float]) -> list[float]:
     return [float(percentile) for percentile in wanted]
 
 
-def warn_if_few(drops: int, percentiles: list[float]) -> bool:
+def warn_if_few(drops: int, percentiles: list[float], word: str = "drops") -> bool:
     """Warn of each percentile that has too few drops beyond it, and say whether there was one."""
     few = False
     for percentile in percentiles:
         needed = math.ceil(round(100 * _LEAST_IN_THE_TAIL / min(percentile, 100 - percentile), 3))
         if drops < needed:
-            message = f"too few drops for percentile {percentile:g}: got {drops:,}, and it needs {needed:,}"
-            warnings.warn(message, ResultWarning, stacklevel=3)
+            warn(f"too few {word} for percentile {percentile:g}: got {drops:,}, and it needs {needed:,}")
             few = True
     return few
 
 
 def warn_if_few_rooms(rooms: int, drops: int) -> bool:
-    """Warn if the drops crowd into too few rooms of a generated hall, and say whether they do."""
+    """Warn if the drops crowd into too few rooms that differ, and say whether they do."""
     if few := rooms < min(LEAST_ROOMS, drops):
-        message = (
-            f"too few rooms: got {rooms}, and the intervals need {LEAST_ROOMS}. They leave out how the "
-            "hall's shadowing varies from room to room, so they are far too narrow; raise rooms"
+        warn(
+            f"too few rooms: got {rooms}, and the intervals need {LEAST_ROOMS}. They miss much of how the "
+            "times vary from room to room, so they can be far too narrow; raise rooms"
         )
-        warnings.warn(message, ResultWarning, stacklevel=3)
     return few
 
 
-def _least_sample(times: pd.DataFrame) -> tuple[int, int]:
-    """The fewest rooms and drops of any scheme and point. Where rooms are alike, each drop is a room."""
-    rooms = times.groupby(["scheme", *swept_fields(times)], dropna=False, observed=True)["room"]
+def _warn_of_sample(times: pd.DataFrame, percentiles: list[float]) -> None:
+    """Warn of whatever weakens these percentiles, for any scheme and point."""
+    keys = ["scheme", *swept_fields(times)]
+    rooms = times.groupby(keys, dropna=False, observed=True)["room"]
     drops = int(rooms.size().min())
+    warn_if_few(drops, percentiles, "visits" if is_walk(times) else "drops")
     scenarios = [point.get("scenario", {}) for point in times.attrs.get("points", [])]
-    alike = scenarios and not any(scenario.get("shadowing_db") for scenario in scenarios)
-    return drops if alike else int(rooms.nunique().min()), drops
+    if is_walk(times) or not scenarios or any(scenario.get("shadowing_db") for scenario in scenarios):
+        warn_if_few_rooms(int(rooms.nunique().min()), drops)  # otherwise all rooms are alike
+    if is_walk(times) and "estimated" in times:
+        for percentile in percentiles:
+            if cut := [_named(key) for key, group in _groups(times, keys) if _cut_short(group, percentile)]:
+                warn(
+                    f"waits that were cut off by the end of the walk reach percentile {percentile:g} for "
+                    f"{checks.listed(cut, 4)}, so the true value may be far higher. If a longer walk "
+                    "does not help, the users ask for more than the link can carry"
+                )
+
+
+def _cut_short(visits: pd.DataFrame, percentile: float) -> bool:
+    """Whether the percentile would rise by a fifth, and out of its interval, if those waits never ended."""
+    estimate, _, high = Sample(visits).percentile_interval(percentile)
+    at_worst = np.percentile(visits["delivery_time"].mask(visits["estimated"], 1e300), percentile)
+    return bool(at_worst > max(high, 1.2 * estimate))
+
+
+def _named(key: dict[str, Any]) -> str:
+    return " at ".join(str(value) if name == "scheme" else f"{name} = {value}" for name, value in key.items())
 
 
 def _with_interval(name: str, values: tuple[float, float, float]) -> dict[str, float]:
     return dict(zip([name, f"{name}_low", f"{name}_high"], values, strict=True))
 
 
-def summarize(times: pd.DataFrame, percentiles: float | Iterable[float] = 95) -> pd.DataFrame:
+def summarize(
+    times: pd.DataFrame, percentiles: float | Iterable[float] = 95, deadline_s: float | None = None
+) -> pd.DataFrame:
     """A row for each scheme and point: scheme, the swept fields, mean, p95, p95_low and p95_high.
 
-    The 95 % interval is Woodruff's, with rooms as the independent units. Other `percentiles` give columns
-    such as p99.9. A `ResultWarning` says if under five drops lie beyond one, or if a generated hall has
-    under ten rooms.
+    The last two are the ends of a 95 % interval, with rooms as the independent units. Other `percentiles`
+    give columns such as p99.9. With `deadline_s`, the columns late, late_low and late_high give the share of
+    drops, or of a walk's visits, that take longer than that.
+
+    A `ResultWarning` says if under five drops lie beyond a percentile, if there are under ten rooms that
+    differ, or if waits that were cut off reach a percentile.
     """
     percentiles = checked_percentiles(percentiles)
-    table = summary_table(times, percentiles)
-    rooms, drops = _least_sample(times)
-    warn_if_few(drops, percentiles)
-    warn_if_few_rooms(rooms, drops)
+    deadline_s = None if deadline_s is None else checks.positive("deadline_s", deadline_s)
+    table = summary_table(times, percentiles, deadline_s)
+    _warn_of_sample(times, percentiles)
     return table
 
 
-def summary_table(times: pd.DataFrame, percentiles: list[float]) -> pd.DataFrame:
-    """`summarize` without the warnings, for previews that say how few drops they have."""
+def summary_table(
+    times: pd.DataFrame, percentiles: list[float], deadline_s: float | None = None
+) -> pd.DataFrame:
+    """`summarize` without the warnings, for previews and searches."""
     rows = []
     for key, group in _groups(times, ["scheme", *swept_fields(times)]):
         sample = Sample(group)
         row = key | {"mean": group["delivery_time"].mean()}
         for percentile in percentiles:
             row |= _with_interval(f"p{percentile:g}", sample.percentile_interval(percentile))
-        rows.append(row)
+        rows.append(row if deadline_s is None else row | _with_interval("late", sample.late(deadline_s)))
     return pd.DataFrame(rows)
 
 
@@ -124,16 +151,17 @@ def compare(times: pd.DataFrame, baseline: str | Scheme = _PAPERS, percentile: f
     interval (_low, _high). The schemes are paired room by room, so what they share cancels.
 
     If no baseline is given and the table lacks the paper's scheme, the baseline is its first scheme, and a
-    last column, baseline, names it.
+    last column, baseline, names it. Where the baseline's time is 0, as many waits of a walk are, the ratio is
+    NaN, and a `ResultWarning` says so.
     """
     [percentile] = checked_percentiles([percentile])
-    rooms, drops = _least_sample(times)
+    swept = swept_fields(times)
     baseline, named = baseline.name if isinstance(baseline, Scheme) else baseline, {}
     if baseline is _PAPERS and not (times["scheme"] == baseline).any():
         baseline = times["scheme"].iloc[0]
         named = {"baseline": baseline}
     rows = []
-    for point, group in _groups(times, swept_fields(times)):
+    for point, group in _groups(times, swept):
         schemes = {key["scheme"]: part for key, part in _groups(group, ["scheme"])}
         reference = schemes.pop(checks.choice("baseline", baseline, schemes))
         base = Sample(reference)
@@ -141,7 +169,7 @@ def compare(times: pd.DataFrame, baseline: str | Scheme = _PAPERS, percentile: f
         for name, part in schemes.items():
             if not np.array_equal(_drops(part), _drops(reference)):
                 raise InputError(
-                    f"{name} and {baseline} were not run on the same drops, so they cannot be paired"
+                    f"{name} and {baseline} were not run on the same drops or walks, so they cannot be paired"
                 )
             sample = Sample(part)
             tails = ratio(sample.percentile(percentile), base_tail)
@@ -154,12 +182,18 @@ def compare(times: pd.DataFrame, baseline: str | Scheme = _PAPERS, percentile: f
             )
     if named and not rows:
         raise InputError(f"compare needs two schemes or more, and times holds only {baseline!r}")
-    warn_if_few(drops, [percentile])
-    warn_if_few_rooms(rooms, drops)
-    return pd.DataFrame(rows)
+    _warn_of_sample(times, [percentile])
+    table = pd.DataFrame(rows)
+    if table.filter(like="_ratio").isna().any(axis=None):
+        warn(
+            f"some ratios or their intervals are NaN: the time of the baseline, {baseline}, is 0 there, "
+            "or may be, so a ratio has no meaning. Compare the late shares instead, which "
+            "summarize(times, deadline_s=...) gives"
+        )
+    return table
 
 
-def _drops(times: pd.DataFrame) -> checks.IntArray:
-    """(2, D) rooms and drops, in the order of the drops."""
-    pairs = np.array([times["room"], times["drop"]])
-    return pairs[:, np.argsort(pairs[1])]
+def _drops(times: pd.DataFrame) -> checks.FloatArray:
+    """What identifies each drop or visit, in a fixed order."""
+    keys = times[list(dict.fromkeys(["room", *identity(times)]))].to_numpy(float)
+    return keys[np.lexsort(keys.T)]

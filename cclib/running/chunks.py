@@ -1,7 +1,7 @@
 """The unit of Monte Carlo work: some drops of one scenario, under all of its schemes."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.deliveries.interface import Drops, Whereabouts
+from cclib.running.work import Places, Rows
 from cclib.study.allocator import Allocator
 from cclib.study.scenario import Scenario, chances, venue_of
 from cclib.study.scheme import Scheme, delivery_of, placement_of
@@ -17,9 +18,6 @@ from cclib.venues import draws
 from cclib.venues.radio_map import decibels
 
 _MOST_CHANNEL_ENTRIES = 2**19
-
-# Places in a job's order of work, rising. A chunk's are a range, its span.
-Places = Sequence[int]
 
 
 class Times(NamedTuple):
@@ -36,8 +34,9 @@ class Job:
     scenario: Scenario
     schemes: tuple[Scheme, ...]
     training: bool = False
+    checked_places = 16
 
-    def drops(self, places: Places) -> IntArray:
+    def drops(self, places: Places | IntArray) -> IntArray:
         """The drops at these places in the order of work."""
         rooms = min(self.scenario.rooms, self.scenario.drops)
         each, extra = divmod(self.scenario.drops, rooms)
@@ -47,7 +46,7 @@ class Job:
 
     @cached_property
     def chunks(self) -> int:
-        """How many chunks there are. They do not depend on the workers, so a later run can reuse them.
+        """How many chunks there are.
 
         A chunk lasts from about 30 ms, below which its overhead would show, to about 1 s, beyond which an
         interruption would lose much. Within that there are 16, to keep several cores busy.
@@ -97,13 +96,21 @@ class Job:
         seeds = draws.sampling_seeds(keys)
         return [Drops(channels, fractions, seeds, about) for fractions in cached]
 
-    def run(self, places: Places) -> Times:
+    def run(self, places: Places) -> Rows:
         """Simulate the drops at these places."""
-        drawn = zip(self.schemes, self.draw(self.drops(places)), strict=True)
-        times, estimated = zip(
-            *(delivery_of(s, self.scenario).times(drops) for s, drops in drawn), strict=True
-        )
-        return Times(np.array(times) * self.scenario.seconds, np.array(estimated))
+        each = (len(self.schemes),)
+        rows = np.empty(len(places), [("place", "i8"), ("seconds", "f8", each), ("estimated", "?", each)])
+        rows["place"] = places
+        for i, drops in enumerate(self.draw(self.drops(places))):
+            times, rows["estimated"][:, i] = delivery_of(self.schemes[i], self.scenario).times(drops)
+            rows["seconds"][:, i] = times * self.scenario.seconds
+        return rows
 
-
-Task = tuple[Job, Places]
+    def gather(self, chunks: list[Rows]) -> Times:
+        """The times in the order of the drops."""
+        shape = len(self.schemes), self.scenario.drops
+        times = Times(np.empty(shape), np.empty(shape, bool))
+        for rows in chunks:
+            drops = self.drops(rows["place"])
+            times.seconds[:, drops], times.estimated[:, drops] = rows["seconds"].T, rows["estimated"].T
+        return times

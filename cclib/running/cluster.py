@@ -16,8 +16,8 @@ import numpy as np
 
 from cclib.errors import InputError
 from cclib.running import parcels
-from cclib.running.chunks import Job, Task, Times
 from cclib.running.fingerprint import code_digest
+from cclib.running.work import Rows, Task, Work
 from cclib.venues.radio_map import RadioMap
 
 _LEAST_WINDOW, _TASKS_A_THREAD = 64, 4
@@ -66,7 +66,7 @@ def _remote_functions() -> tuple[Callable[[], str], Callable[..., Any]]:
             return found
         from cclib.running.parcels import open_job
 
-        return tuple(open_job(parcel, map_parts).run(places))
+        return open_job(parcel, map_parts).run(places)
 
     return fault, chunk
 
@@ -96,7 +96,7 @@ def _map_future(client: Any, venue: RadioMap | None) -> Any:
 def _submitted(tasks: Iterable[Task], client: Any) -> Iterator[tuple[Any, Task]]:
     """Each task with its future. It is sent only when asked for, and the first after the cluster's check."""
     fault, chunk = _remote_functions()
-    job: Job | None = None
+    job: Work[Any] | None = None
     for next_job, places in tasks:
         if job is None:
             _refuse("the Dask scheduler", client.run_on_scheduler(fault))
@@ -114,7 +114,7 @@ def _submitted(tasks: Iterable[Task], client: Any) -> Iterator[tuple[Any, Task]]
         yield client.submit(chunk, *inputs, places, pure=False), (job, places)
 
 
-def on_cluster(tasks: Iterable[Task], client: Any) -> Generator[tuple[Task, Times] | None, None, None]:
+def on_cluster(tasks: Iterable[Task], client: Any) -> Generator[tuple[Task, Rows] | None, None, None]:
     """Finished tasks, and None while it waits. Only a few for each worker thread are out at once."""
     from distributed import KilledWorker
     from distributed.comm import CommClosedError
@@ -140,7 +140,7 @@ def on_cluster(tasks: Iterable[Task], client: Any) -> Generator[tuple[Task, Time
                 continue
             if isinstance(result := future.result(), str):
                 _refuse("a Dask worker", result)
-            yield pending.pop(future), Times(*result)
+            yield pending.pop(future), result
     except KilledWorker:
         raise ConnectionError("several Dask workers died on one chunk; they may need more memory") from None
     except (CancelledError, CommClosedError):

@@ -10,22 +10,22 @@ import time
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Any, TypeVar
 
 from cclib import checks
 from cclib.errors import InputError
 from cclib.running.checkpoints import Checkpoints
-from cclib.running.chunks import Job, Task, Times
 from cclib.running.cluster import on_cluster
+from cclib.running.work import Rows, Task, Work
 
-# Told of each finished chunk: its drops, and whether it came from disk. While none finishes, it is told of no
-# drops a few times a second. It may raise to cancel the run.
+# Told of each finished chunk: its places, and whether it came from disk. While none finishes, it is told of
+# none a few times a second. It may raise to cancel the run.
 Tick = Callable[[int, bool], None]
 
 # Finished tasks. A None among them only gives the source's thread a chance to stop.
-Source = Generator[tuple[Task, Times] | None, None, None]
+Source = Generator[tuple[Task, Rows] | None, None, None]
+
+Result = TypeVar("Result")
 
 _HEARTBEAT_S = 0.2
 _GRACE_S = 0.5  # for chunks in hand when a run is cancelled; longer ones end unobserved
@@ -51,9 +51,9 @@ def _on_threads(tasks: Iterable[Task], workers: int) -> list[Source]:
     return [source() for _ in range(workers)]
 
 
-def _gathered(sources: Sequence[Source], tick: Tick) -> Generator[tuple[Task, Times], None, None]:
+def _gathered(sources: Sequence[Source], tick: Tick) -> Generator[tuple[Task, Rows], None, None]:
     """All that the sources give. Each has a daemon thread, since compiled code cannot be interrupted."""
-    arrivals: queue.SimpleQueue[tuple[Task, Times] | BaseException | None] = queue.SimpleQueue()
+    arrivals: queue.SimpleQueue[tuple[Task, Rows] | BaseException | None] = queue.SimpleQueue()
     stop = threading.Event()
 
     def drain(source: Source) -> None:
@@ -94,39 +94,37 @@ def _gathered(sources: Sequence[Source], tick: Tick) -> Generator[tuple[Task, Ti
 
 
 def run_jobs(
-    jobs: Sequence[Job],
+    jobs: Sequence[Work[Result]],
     workers: int | None = None,
     tick: Tick | None = None,
     checkpoint: str | Path | None = None,
     client: Any = None,
-) -> list[Times]:
-    """The times of every job, in the order of its drops."""
+) -> list[Result]:
+    """The result of every job."""
     threads = cores() if workers is None else checks.count("workers", workers, high=1024)
     if client is not None and not hasattr(client, "scheduler_info"):
         raise InputError(f"client must be a distributed.Client, got {checks.shown(client)}")
     tell: Tick = tick or (lambda drops, from_disk: None)
     stored = None if checkpoint is None else Checkpoints(Path(checkpoint), jobs)
-    shapes = {job: (len(job.schemes), job.scenario.drops) for job in jobs}
-    results = {job: Times(np.empty(shape), np.empty(shape, bool)) for job, shape in shapes.items()}
+    chunks: dict[Work[Any], list[Rows]] = {job: [] for job in jobs}
 
-    def collect(task: Task, times: Times, from_disk: bool) -> None:
-        job, drops = task[0], task[0].drops(task[1])
-        results[job].seconds[:, drops], results[job].estimated[:, drops] = times
-        tell(len(drops), from_disk)
+    def collect(task: Task, rows: Rows, from_disk: bool) -> None:
+        chunks[task[0]].append(rows)
+        tell(len(task[1]), from_disk)
 
     with ExitStack() as running:
 
-        def compute(tasks: Iterable[Task]) -> Iterable[tuple[Task, Times]]:
+        def compute(tasks: Iterable[Task]) -> Iterable[tuple[Task, Rows]]:
             sources = _on_threads(tasks, threads) if client is None else [on_cluster(tasks, client)]
             return running.enter_context(closing(_gathered(sources, tell)))
 
         resumed = set()
-        for task, times in stored.resume(compute) if stored else ():
+        for task, rows in stored.resume(compute) if stored else ():
             resumed.add(task)
-            collect(task, times, True)
+            collect(task, rows, True)
             tell(0, False)
-        for task, times in compute((job, s) for job in jobs for s in job.spans() if (job, s) not in resumed):
+        for task, rows in compute((job, s) for job in jobs for s in job.spans() if (job, s) not in resumed):
             if stored:
-                stored.save(*task, times)
-            collect(task, times, False)
-    return list(results.values())
+                stored.save(*task, rows)
+            collect(task, rows, False)
+    return [job.gather(chunks.pop(job)) for job in jobs]

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from cclib.paper.mlpda import MLPDA
-from cclib.running.chunks import Job
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -92,6 +91,6 @@ def _plain(value: Any, within: tuple[int, ...] = ()) -> Any:
     return repr(value) if plain else type(value).__qualname__
 
 
-def job_key(job: Job) -> str:
-    """A digest of the library and of every field of the scenario and the schemes."""
+def job_key(job: object) -> str:
+    """A digest of the library and of every field of the job: its scenario, schemes and walks."""
     return hashlib.sha256(repr([code_digest(), _libraries(), _plain(job)]).encode()).hexdigest()[:32]

@@ -16,14 +16,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cclib.errors import InputError, warn
-from cclib.running.chunks import Job
+from cclib.running.work import Work
 from cclib.venues.radio_map import RadioMap
 
 Bytes = NDArray[np.uint8]
 _PACKING = threading.Lock()  # cloudpickle has one list of modules for all threads
 
 # On a worker: each job, for as long as Dask keeps its parcel there. A job remembers its file mappings.
-_opened: dict[int, Job] = {}
+_opened: dict[int, Work[Any]] = {}
 
 
 def pack_map(venue: RadioMap) -> list[Bytes]:
@@ -48,7 +48,7 @@ def _own_modules() -> list[ModuleType]:
     ]
 
 
-def pack_job(job: Job) -> Bytes:
+def pack_job(job: Work[Any]) -> Bytes:
     """A job without its map.
 
     A user's functions go by value, with all that they use of the user's own modules. Sent by name, they
@@ -82,7 +82,7 @@ def pack_job(job: Job) -> Bytes:
         return parcel
 
 
-def open_job(parcel: Bytes, map_parts: list[Bytes] | None) -> Job:
+def open_job(parcel: Bytes, map_parts: list[Bytes] | None) -> Work[Any]:
     """The job that `pack_job` and `pack_map` packed."""
     if id(parcel) not in _opened:
         venue = pickle.loads(map_parts[0].data, buffers=map_parts[1:]) if map_parts else None

@@ -1,5 +1,7 @@
 """The progress bar of a study."""
 
+from __future__ import annotations
+
 import io
 import os
 import sys
@@ -64,7 +66,7 @@ def _destination(drops: int | None) -> dict[str, Any]:
 
 
 @contextmanager
-def progress_bar(label: str, drops: int | None) -> Iterator[Tick]:
+def progress_bar(label: str, drops: int | None, unit: str = " drops") -> Iterator[Tick]:
     """A bar that appears once the work has taken two seconds. TQDM_DISABLE=1 turns it off.
 
     A tick of no drops keeps its clock going.
@@ -72,7 +74,7 @@ def progress_bar(label: str, drops: int | None) -> Iterator[Tick]:
     options = {"ncols": 79, "nrows": 20}  # tqdm draws nothing on a terminal that reports no size
     # tqdm's smoothed rate leaves out the time between ticks of no drops, so the plain mean is used.
     options |= {"delay": DELAY_S, "leave": False, "miniters": 0, "smoothing": 0} | _destination(drops)
-    with tqdm(desc=label, total=drops, unit=" drops", **options) as bar:
+    with tqdm(desc=label, total=drops, unit=unit, **options) as bar:
 
         def tick(done: int, from_disk: bool) -> None:
             if not from_disk:

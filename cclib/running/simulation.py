@@ -67,8 +67,10 @@ def resolve(scenario: Scenario, schemes: Schemes, tuner: Callable[[Scenario, str
     return Job(scenario, tuple(resolved))
 
 
-def warn_of_bare_times(jobs: Sequence[Job]) -> None:
-    """Warn of each rule that returns only a time where the link has a gap or a cap. One drop tells."""
+def announce(jobs: Sequence[Job]) -> None:
+    """Say before the work starts if CVXPY will be slow, or if a gap or a cap cannot reach some rule."""
+    if any(job.scenario.solver == "cvxpy" for job in jobs):
+        print(_CVXPY_IS_SLOW, file=sys.stderr, flush=True)
     ruled = {
         scheme.name: Job(job.scenario, (scheme,))
         for job in jobs
@@ -112,11 +114,19 @@ def sweep_points(scenario: Scenario, fields: Mapping[str, Any], schemes: int = 1
     return points
 
 
-def _swept_value(scenario: Scenario, name: str) -> Any:
+def swept_value(scenario: Scenario, name: str) -> Any:
     """A field as its column shows it. None becomes the number that it stands for, or else NaN."""
     implied = {"streams": scenario.antennas, "room_depth_m": scenario.room_size_m}
     value = getattr(scenario, name)
     return implied.get(name, math.nan) if value is None else value
+
+
+def point_record(scenario: Scenario, schemes: Iterable[Scheme]) -> dict[str, Any]:
+    """What a table's `attrs` keep of one point."""
+    return {
+        "scenario": scenarios.as_record(scenario),
+        "schemes": list(map(schemes_module.as_record, schemes)),
+    }
 
 
 def as_frame(jobs: Sequence[Job], results: Sequence[Times], swept: Sequence[str] = ()) -> pd.DataFrame:
@@ -126,7 +136,7 @@ def as_frame(jobs: Sequence[Job], results: Sequence[Times], swept: Sequence[str]
         drops = np.tile(np.arange(job.scenario.drops), len(job.schemes))
         columns = {
             "scheme": pd.Index([scheme.name for scheme in job.schemes]).repeat(job.scenario.drops),
-            **{name: _swept_value(job.scenario, name) for name in swept},
+            **{name: swept_value(job.scenario, name) for name in swept},
             "room": drops % job.scenario.rooms,
             "drop": drops,
             "delivery_time": times.seconds.ravel(),
@@ -134,13 +144,7 @@ def as_frame(jobs: Sequence[Job], results: Sequence[Times], swept: Sequence[str]
         }
         frames.append(pd.DataFrame(columns, copy=False))
     frame = pd.concat(frames, ignore_index=True)
-    frame.attrs["points"] = [
-        {
-            "scenario": scenarios.as_record(job.scenario),
-            "schemes": [schemes_module.as_record(s) for s in job.schemes],
-        }
-        for job in jobs
-    ]
+    frame.attrs["points"] = [point_record(job.scenario, job.schemes) for job in jobs]
     return frame
 
 
@@ -192,9 +196,7 @@ def sweep(
     schemes = listed_schemes(schemes)
     points = sweep_points(scenarios.checked(scenario), fields, len(schemes))
     jobs = [resolve(point, schemes, lambda at, name: tune(at, name, workers=workers)) for point in points]
-    if any(point.solver == "cvxpy" for point in points):
-        print(_CVXPY_IS_SLOW, file=sys.stderr, flush=True)
-    warn_of_bare_times(jobs)
+    announce(jobs)
     with progress_bar("simulating", sum(point.drops for point in points)) as tick:
         results = run_jobs(jobs, workers, tick, checkpoint, client)
     return as_frame(jobs, results, list(fields))

@@ -187,7 +187,7 @@ class Scenario:
         if self.csi_error and len(self.transmitters or ()) > 1:
             warn(
                 "with several transmitters, csi_error charges every antenna with the error of the strongest "
-                "one. The times are then too long, by about a fifth with six transmitters and an error of "
+                "one. The times are then too long, up to about twofold with six transmitters and an error of "
                 "0.1, and the lower limits (_floor, _bound) are no true limits"
             )
 

@@ -12,7 +12,20 @@ from cclib.checks import ComplexArray, FloatArray, IntArray
 
 Keys = NDArray[np.uint64]
 
-_SHADOWING, _DROPS, _CELL, _FADING, _SAMPLING, _PHASE, _SNAPSHOT, _POSITION, _RULE, _NOISE = range(10)
+(
+    _SHADOWING,
+    _DROPS,
+    _CELL,
+    _FADING,
+    _SAMPLING,
+    _PHASE,
+    _SNAPSHOT,
+    _POSITION,
+    _RULE,
+    _NOISE,
+    _ROUNDS,
+    _WALKS,
+) = range(12)
 
 
 def _child(keys: Keys, index: ArrayLike) -> Keys:
@@ -55,13 +68,19 @@ def drop_keys(root: Keys, rooms: IntArray, drops: IntArray) -> Keys:
     return _child(_child(_child(root, _DROPS), rooms), drops)
 
 
-def _per_user(keys: Keys, kind: int, users: int) -> Keys:
-    return _child(_child(keys, kind)[:, None], np.arange(users))
+def round_keys(root: Keys, rooms: IntArray, number: int) -> Keys:
+    """The keys of one round of walkers in each of these rooms. They serve as a drop's keys do."""
+    return _child(_child(_child(root, _ROUNDS), rooms), number)
+
+
+def _per_user(keys: Keys, kind: int, users: IntArray) -> Keys:
+    """A key for each pair of a drop's key and a user. The two are broadcast together, here and below."""
+    return _child(_child(keys, kind), users)
 
 
 def locations(keys: Keys, users: int, cells: int, probabilities: FloatArray | None = None) -> IntArray:
     """(D, K) cells, uniformly random unless `probabilities` gives the chance of each."""
-    uniform = _uniform(_per_user(keys, _CELL, users))
+    uniform = _uniform(_per_user(keys[:, None], _CELL, np.arange(users)))
     return (uniform * cells).astype(np.int64) if probabilities is None else pick(uniform, probabilities)
 
 
@@ -71,14 +90,14 @@ def pick(uniform: FloatArray, weights: FloatArray) -> IntArray:
     return np.searchsorted(ends, uniform * ends[-1])
 
 
-def fading(keys: Keys, users: int, antennas: int) -> ComplexArray:
-    """(D, K, L) independent CN(0, 1) numbers."""
-    return _complex_normal(_child(_per_user(keys, _FADING, users)[:, :, None], np.arange(antennas)))
+def fading(keys: Keys, users: IntArray, antennas: int) -> ComplexArray:
+    """(..., L) independent CN(0, 1) numbers."""
+    return _complex_normal(_child(_per_user(keys, _FADING, users)[..., None], np.arange(antennas)))
 
 
-def phases(keys: Keys, users: int, transmitters: int) -> FloatArray:
-    """(D, K, T) angles, uniform from 0 to 2 pi."""
-    return 2 * np.pi * _uniform(_child(_per_user(keys, _PHASE, users)[:, :, None], np.arange(transmitters)))
+def phases(keys: Keys, users: IntArray, transmitters: int) -> FloatArray:
+    """(..., T) angles, uniform from 0 to 2 pi."""
+    return 2 * np.pi * _uniform(_child(_per_user(keys, _PHASE, users)[..., None], np.arange(transmitters)))
 
 
 def snapshots(keys: Keys, count: int) -> IntArray:
@@ -86,14 +105,19 @@ def snapshots(keys: Keys, count: int) -> IntArray:
     return (_uniform(_child(keys, _SNAPSHOT)) * count).astype(np.int64)
 
 
-def position_draws(keys: Keys, users: int) -> FloatArray:
-    """(D, K, 2) uniform numbers: for a position within a cell, and for another cell if that one is full."""
-    return _uniform(_child(_per_user(keys, _POSITION, users)[:, :, None], np.arange(2)))
+def position_draws(keys: Keys, users: IntArray) -> FloatArray:
+    """(..., 2) uniform numbers: for a position within a cell, and for another cell if that one is full."""
+    return _uniform(_child(_per_user(keys, _POSITION, users)[..., None], np.arange(2)))
 
 
 def rule_generator(root: Keys, *address: int) -> np.random.Generator:
     """The generator that a user's rule gets, for a drop or for a room's round."""
     return np.random.default_rng([int(root[0]), _RULE, *address])
+
+
+def walk_generator(root: Keys, room: int) -> np.random.Generator:
+    """The generator from which one room's walks are drawn."""
+    return np.random.default_rng([int(root[0]), _WALKS, room])
 
 
 def sampling_seeds(keys: Keys) -> IntArray:

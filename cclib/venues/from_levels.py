@@ -1,8 +1,13 @@
 """A radio map as a venue: given levels, with the paper's fading on top."""
 
+import math
 from typing import Any
 
+import numpy as np
+
 from cclib.checks import FloatArray
+from cclib.link.kernels.walkers import Grid
+from cclib.paper.hall import cell_centres
 from cclib.venues.draws import Keys
 from cclib.venues.radio_map import RadioMap
 from cclib.venues.rayleigh import RayleighRoom
@@ -28,8 +33,24 @@ class Levels(Venue):
     def cells(self, root: Keys, room: int) -> RadioMap:
         return self._map
 
-    def room(self, root: Keys, room: int) -> Room:
+    def room(self, root: Keys, *rooms: int) -> Room:
         return RayleighRoom(self._map.snr, self._antennas, self._csi_error)
+
+    def grid(self) -> Grid:
+        from scipy.spatial import KDTree
+
+        size, origin = self._map.cell_size, self.positions.min(axis=0) - self._map.cell_size / 2
+        centres = self.positions - origin
+        extent = centres.max(axis=0) + size / 2
+        side = max(size, math.sqrt(extent.prod() / (4 * len(centres))))  # a sparse map gets larger squares
+        columns, rows = (math.ceil(length / side) for length in extent)
+        tree, middles = KDTree(centres), cell_centres(columns, rows, side)
+        # No point of a square is further than half its diagonal from the middle.
+        near = tree.query_ball_point(
+            middles, tree.query(middles)[0] + side * math.sqrt(2), return_sorted=True
+        )
+        starts = np.cumsum([0, *map(len, near)])
+        return Grid(origin, extent, side, columns, rows, starts, np.concatenate(list(near)), centres)
 
     def record(self) -> dict[str, Any]:
         return {"cells": len(self._map), "cell_size": self._map.cell_size, "sha256": self._map.sha256}

@@ -37,7 +37,7 @@ class Vectors(Levels):
             return self._map
         return RadioMap(self._map.positions, decibels(self.room(root, room).snr), self._map.cell_size)
 
-    def room(self, root: draws.Keys, room: int) -> Room:
+    def room(self, root: draws.Keys, *rooms: int) -> Room:
         return _VectorRoom(self._map, self._antennas, self._csi_error)
 
     def limits(self) -> dict[str, int]:
@@ -87,7 +87,7 @@ class _VectorRoom:
             )
         cells, uniform = (
             draws.locations(keys, count, sizes.size, probabilities),
-            draws.position_draws(keys, count),
+            draws.position_draws(keys[:, None], np.arange(count)),
         )
         seats = (uniform[:, :, 0] * sizes[cells]).astype(np.int64)
         for d in np.flatnonzero((np.diff(np.sort(cells), axis=1) == 0).any(axis=1)):
@@ -96,6 +96,22 @@ class _VectorRoom:
         snapshots = draws.snapshots(keys, self._map.channels.shape[2])
         vectors = self._map.channels[positions, : self._antennas, snapshots[:, None]]
         return cells, vectors * np.sqrt(self._usable[cells])[:, :, None]
+
+    def channels(self, keys: draws.Keys, users: IntArray, cells: IntArray) -> ComplexArray:
+        """A user whose position another has taken in the same round gets the nearest free one."""
+        places, sizes = self._map.sample_positions, self._sizes
+        seats = (draws.position_draws(keys, users)[:, 0] * sizes[cells]).astype(np.int64)
+        positions = self._map.by_cell[(np.cumsum(sizes) - sizes)[cells] + seats]
+        taken: dict[int, set[int]] = {}
+        for i, (key, position) in enumerate(zip(keys.tolist(), positions.tolist(), strict=True)):
+            if position in (used := taken.setdefault(key, set())):
+                distance = np.hypot(*(places - places[position]).T)
+                distance[list(used)] = np.inf
+                positions[i] = position = int(distance.argmin())
+            used.add(position)
+        snapshots = draws.snapshots(keys, self._map.channels.shape[2])
+        usable = self._usable[self._map.cell_of[positions], None]
+        return np.asarray(self._map.channels[positions, : self._antennas, snapshots] * np.sqrt(usable))
 
     def _keep_apart(self, cells: IntArray, seats: IntArray, uniform: FloatArray, chances: FloatArray) -> None:
         """Seat one drop's users in turn, each on a free position. Who finds a cell full draws another."""

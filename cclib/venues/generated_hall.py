@@ -9,6 +9,7 @@ import numpy as np
 from cclib import checks
 from cclib.checks import FloatArray, read_only
 from cclib.errors import InputError
+from cclib.link.kernels.walkers import Grid
 from cclib.paper.hall import cell_centres, edge_distance, mean_snr_db
 from cclib.venues import draws
 from cclib.venues.radio_map import RadioMap, decibels
@@ -88,12 +89,19 @@ class Hall(Venue):
         mean_db = snr_db[:, 0] if snr_db.shape[1] == 1 else decibels((10 ** (snr_db / 10)).mean(axis=1))
         return RadioMap(self.positions, mean_db, self.cell_size_m)
 
-    def room(self, root: draws.Keys, room: int) -> Room:
-        levels = 10 ** (self._snr_db(root, room) / 10)
+    def room(self, root: draws.Keys, *rooms: int) -> Room:
+        levels = 10 ** (np.concatenate([self._snr_db(root, room) for room in rooms]) / 10)
         if levels.shape[1] == 1 and self.rician_k_db is None:
             return RayleighRoom(levels[:, 0], self.antennas, self.csi_error)
         k_factor = 0 if self.rician_k_db is None else 10 ** (self.rician_k_db / 10)
-        return RicianRoom(levels, coverage(self).cosines, self.antennas, k_factor, self.csi_error)
+        cosines = np.tile(coverage(self).cosines, (len(rooms), 1))
+        return RicianRoom(levels, cosines, self.antennas, k_factor, self.csi_error)
+
+    def grid(self) -> Grid:
+        numbers, extent = np.arange(len(self.positions) + 1), np.array(self.sides_m)
+        return Grid(
+            np.zeros(2), extent, self.cell_size_m, *self.shape, numbers, numbers, self.positions.copy()
+        )
 
     def record(self) -> None:
         return None

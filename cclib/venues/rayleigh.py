@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.link.modem import capped_rayleigh_rate
 from cclib.paper.hall import rayleigh_channels
@@ -34,5 +36,8 @@ class RayleighRoom:
         self, keys: draws.Keys, count: int, probabilities: FloatArray | None
     ) -> tuple[IntArray, ComplexArray]:
         cells = draws.locations(keys, count, self.snr.size, probabilities)
+        return cells, self.channels(keys[:, None], np.arange(count), cells)
+
+    def channels(self, keys: draws.Keys, users: IntArray, cells: IntArray) -> ComplexArray:
         power = self.snr[cells] * usable_share(self.snr[cells], self.csi_error)
-        return cells, rayleigh_channels(power, draws.fading(keys, count, self.antennas))
+        return rayleigh_channels(power, draws.fading(keys, users, self.antennas))

@@ -49,14 +49,17 @@ class RicianRoom:
         self, keys: draws.Keys, count: int, probabilities: FloatArray | None
     ) -> tuple[IntArray, ComplexArray]:
         cells = draws.locations(keys, count, self.snr.size, probabilities)
+        return cells, self.channels(keys[:, None], np.arange(count), cells)
+
+    def channels(self, keys: draws.Keys, users: IntArray, cells: IntArray) -> ComplexArray:
         transmitters = self._power.shape[1]
-        unit = draws.fading(keys, count, transmitters * self._each).reshape(*cells.shape, transmitters, -1)
+        unit = draws.fading(keys, users, transmitters * self._each).reshape(*cells.shape, transmitters, -1)
         if self._direct:
             # Each transmitter is a row of antennas along x, half a wavelength apart.
             angles = np.pi * self._cosines[cells][..., None] * np.arange(self._each)
-            sight = np.exp(1j * (angles + draws.phases(keys, count, transmitters)[..., None]))
+            sight = np.exp(1j * (angles + draws.phases(keys, users, transmitters)[..., None]))
             unit = math.sqrt(self._direct) * sight + math.sqrt(1 - self._direct) * unit
-        return cells, (np.sqrt(self._power[cells])[..., None] * unit).reshape(*cells.shape, -1)
+        return (np.sqrt(self._power[cells])[..., None] * unit).reshape(*cells.shape, -1)
 
 
 def rician_rate(power: FloatArray, direct: float, each: int) -> FloatArray:

@@ -4,6 +4,7 @@ import math
 from typing import Any, Protocol
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.link.kernels.walkers import Grid
 from cclib.venues.draws import Keys
 from cclib.venues.radio_map import RadioMap
 
@@ -23,6 +24,9 @@ class Room(Protocol):
     ) -> tuple[IntArray, ComplexArray]:
         """The cells (D, K) and channels (D, K, L) of K = `count` users. None makes all cells alike."""
 
+    def channels(self, keys: Keys, users: IntArray, cells: IntArray) -> ComplexArray:
+        """(N, L) channels of N users in given cells, each with the key of its round."""
+
 
 class Venue(Protocol):
     """A scenario's cells and channels. Making one checks that it can honour the scenario."""
@@ -37,8 +41,14 @@ class Venue(Protocol):
     def cells(self, root: Keys, room: int) -> RadioMap:
         """The positions and SNRs in one room."""
 
-    def room(self, root: Keys, room: int) -> Room:
-        """One room, for the study whose random numbers descend from `root`."""
+    def room(self, root: Keys, *rooms: int) -> Room:
+        """A room, for the study whose random numbers descend from `root`.
+
+        Several rooms that differ are joined into one, in which the cells of each follow those of the last.
+        """
+
+    def grid(self) -> Grid:
+        """What finds the cell that a walker is in."""
 
     def limits(self) -> dict[str, int]:
         """The most antennas and users that it can take, where it has a limit."""

@@ -13,7 +13,7 @@ from cclib.checks import FloatArray
 from cclib.venues import draws
 
 _TOLERANCE = 0.01  # on any correlation
-_MOST_POINTS = 4_000_000  # beyond which a torus is not widened
+_MOST_POINTS = 4_000_000  # a larger torus is not widened; the error is then still under 0.03
 
 
 @lru_cache(maxsize=2)

@@ -86,6 +86,12 @@ def test_a_rule_that_yields_gives_the_same_times_with_one_worker_two_and_a_clust
         assert_identical(cclib.simulate(*study, **options), cclib.simulate(*study, workers=1))
 
 
+def test_walks_give_the_same_waits_on_a_cluster(client):
+    fields = {"tx_power_dbm": 25, "shadowing_distance_m": 5, "snr_gap_db": 2, "max_rate": 4, "file_mbit": 5}
+    study = Scenario(users=6, rooms=30, **fields), None, cclib.RandomWalks(seconds=1)
+    assert_identical(cclib.simulate_walks(*study, client=client), cclib.simulate_walks(*study, workers=1))
+
+
 def test_a_channel_map_travels_once_for_all_points_and_calls(client, monkeypatch):
     rng = np.random.default_rng(0)
     venue = cclib.ChannelMap(rng.uniform(0, 5, (20_000, 2)), rng.normal(size=(20_000, 32, 2)) @ [1, 1j])

@@ -1,0 +1,113 @@
+"""The late share, the most users, and what the summaries make of walks."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from benchmark.coverage import as_times
+from scipy import stats
+
+import cclib
+from cclib import RandomWalks, Scenario, Scheme
+
+pytestmark = pytest.mark.filterwarnings("error::cclib.ResultWarning")
+
+
+def visits(waits, scheme="a", cut=False):
+    """The table of a walk whose waits are (visits in a room, rooms)."""
+    table = as_times(waits, scheme).rename(columns={"drop": "entered_s"})
+    return table.assign(user=0, cell=0, estimated=np.broadcast_to(cut, waits.shape).ravel(), round_users=1)
+
+
+def test_independent_drops_give_clopper_and_pearsons_interval():
+    times = as_times(np.arange(200.0).reshape(1, -1))
+    for deadline, late in [(179.5, 20), (199, 0), (1e-9, 199)]:
+        row = cclib.summarize(times, deadline_s=deadline).iloc[0]
+        exact = stats.binomtest(late, 200).proportion_ci()
+        assert [row.late, row.late_low, row.late_high] == pytest.approx([late / 200, *exact], rel=0.01)
+
+
+def test_the_late_shares_interval_covers_the_truth_though_rooms_differ():
+    rng = np.random.default_rng(0)
+    deadline, hits = np.exp(np.sqrt(2) * stats.norm.isf(0.1)), 0
+    for _ in range(200):
+        times = as_times(np.exp(rng.normal(size=25) + rng.normal(size=(20, 25))))
+        row = cclib.summarize(times, deadline_s=deadline).iloc[0]
+        hits += row.late_low <= 0.1 <= row.late_high
+    assert 0.92 <= hits / 200 < 1
+
+
+def plain_sweep(summary, deadline, column):
+    late = summary[summary[column] > deadline]
+    return (late.groupby("scheme")["users"].min() - 1)[summary["scheme"].unique()].tolist()
+
+
+@pytest.mark.parametrize("antennas", [2, 4])
+def test_most_users_agrees_with_a_plain_sweep(antennas):
+    scenario = Scenario(antennas=antennas, drops=100, room_size_m=10, cache_fraction=0.2)
+    schemes = ["single_user_unicast", "multi_user_coded"]
+    summary = cclib.summarize(cclib.sweep(scenario, schemes, users=range(1, 25)))
+    for deadline in summary.query("scheme == 'multi_user_coded' and users in [5, 11]")["p95"] * 1.01:
+        table = cclib.most_users(scenario, deadline, schemes)
+        for name, column in [("users", "p95"), ("users_low", "p95_high"), ("users_high", "p95_low")]:
+            assert table[name].tolist() == plain_sweep(summary, deadline, column)
+
+
+def test_most_users_stops_at_the_first_failure_and_passes_over_what_is_far_from_it():
+    tried = set()
+
+    def rule(channels, cached, scenario):
+        tried.add(scenario.users)
+        return scenario.users / 200 + 0.03 * (scenario.users == 195)
+
+    scenario, scheme = Scenario(drops=100, rooms=10, room_size_m=2), Scheme("mine", "uniform", rule)
+    assert cclib.most_users(scenario, 1, scheme).iloc[0].tolist() == ["mine", 194, 194, 194]
+    assert len(tried) < 50
+    assert cclib.most_users(scenario, 1, scheme, step=6)["users"].item() == 198
+
+
+def test_most_users_says_if_one_is_late_or_the_limit_is_reached():
+    venue = cclib.ChannelMap(np.arange(14).reshape(7, 2), np.ones((7, 1)))
+    for deadline, users, message in [(1e-3, 0, "even with one user"), (1e3, 7, "limit of 7 users")]:
+        with pytest.warns(cclib.ResultWarning, match=message):
+            table = cclib.most_users(Scenario(1, 1, drops=100, radio_map=venue), deadline, "uniform_coded")
+        assert table["users"].item() == users
+    with pytest.raises(cclib.InputError, match="need walks"):
+        cclib.most_users(Scenario(), 1, lookahead_s=1)
+
+
+def test_most_users_on_walks_agrees_with_a_plain_sweep():
+    scenario, walks = Scenario(antennas=2, rooms=10, file_mbit=14, room_size_m=10), RandomWalks(seconds=3)
+    table = cclib.simulate_walks(scenario, "multi_user_coded", walks, users=range(1, 15))
+    with warnings.catch_warnings(action="ignore"):  # of the few visits of such short walks
+        expected = plain_sweep(cclib.summarize(table), 0.1, "p95")
+        found = cclib.most_users(scenario, 0.1, "multi_user_coded", walks=walks)
+    assert found["users"].tolist() == expected and expected[0] > 3
+
+
+def test_a_walks_rooms_are_the_units_as_a_studys_are():
+    waits = np.random.default_rng(0).exponential(size=(40, 12)) * np.arange(1, 13)
+    both = [pd.concat([make(waits), make(waits**0.5, "b")]) for make in (visits, as_times)]
+    pd.testing.assert_frame_equal(*(cclib.summarize(table, deadline_s=9) for table in both))
+    pd.testing.assert_frame_equal(*(cclib.compare(table, "a") for table in both))
+    with pytest.warns(cclib.ResultWarning, match="too few rooms: got 4"):
+        cclib.summarize(visits(waits[:, :4]))
+    with pytest.raises(cclib.InputError, match="same drops or walks"):
+        cclib.compare(pd.concat([visits(waits), visits(waits[1:], "b")]))
+
+
+def test_a_ratio_to_waits_of_0_is_nan_with_its_reason():
+    waits = np.random.default_rng(0).random((50, 12))
+    with pytest.warns(cclib.ResultWarning, match="baseline, a, is 0"):
+        row = cclib.compare(pd.concat([visits(waits * (waits > 0.99)), visits(waits, "b")]), "a").iloc[0]
+    assert np.isnan(row.p95_ratio) and row.mean_ratio > 1
+
+
+def test_waits_that_were_cut_off_warn_only_where_they_reach_the_percentile():
+    rng = np.random.default_rng(0)
+    waits = rng.exponential(size=(100, 12))
+    table = visits(waits, cut=rng.random(waits.shape) < 0.01)
+    assert len(cclib.summarize(table, 90)) == 1
+    with pytest.warns(cclib.ResultWarning, match="cut off .* reach percentile 99\\.5 for a"):
+        cclib.summarize(table, [90, 99.5])
