@@ -34,10 +34,11 @@ lab: .venv/.installed ## Open JupyterLab at the method notebook
 test: .venv/.installed-dev ## Run the tests, and check the notebooks' numbers with nbval
 	$(BIN)/pytest $(SIDE_BY_SIDE) --nbval --nbval-current-env notebooks tests
 
-lint: .venv/.installed-dev ## Run ruff on all code and mypy on cclib and tools
+lint: .venv/.installed-dev ## Run ruff and mypy, and check the order of imports
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 bench: .venv/.installed-dev ## Measure speed and memory (up to half an hour; or one part: NAME=solvers)
 	PYTHONPATH=tests $(BIN)/python -m benchmark $(NAME)

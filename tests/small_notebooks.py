@@ -3,7 +3,7 @@
 import nbformat
 
 
-def write_notebook(folder, name, parameters, *cells, yaml=""):
+def write_notebook(folder, name, parameters, *cells, yaml="# no changes"):
     """Write notebooks/NAME.ipynb, with `parameters` as its tagged cell, and params/NAME.yaml."""
     code = [nbformat.v4.new_code_cell(source) for source in (parameters, *cells)]
     code[0].metadata.tags = ["parameters"]

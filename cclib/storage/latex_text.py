@@ -49,7 +49,7 @@ def _character(character: str) -> str:
         kind = unicodedata.decomposition(character).split()[0]
         command = {"<super>": r"\textsuperscript", "<sub>": r"\textsubscript"}.get(kind, "")
         return f"{command}{{{escaped(simpler)}}}"
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     warn(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -82,18 +83,31 @@ def number(key: str, value: Any) -> Any:
         raise InputError(f"{key} must be a finite number, got {checks.shown(value)}") from None
 
 
-def guess(value: Any) -> Any:
-    """A value of a key that a user's own notebook defines."""
+def own_value(key: str, value: Any, model: Any) -> Any:
+    """A value of a key that a notebook defines, where `model` is the value in its parameters cell.
+
+    Text that reads as a number, a switch or none becomes that. But where the cell holds text, so does
+    anything that came in quotes or through papermill.
+    """
     if isinstance(value, list):
-        return [guess(item) for item in value]
+        first = model[0] if isinstance(model, list | tuple) and model else None
+        return [own_value("", item, first) for item in value]
     if isinstance(value, dict):
-        return {key: guess(item) for key, item in value.items()}
-    if not isinstance(value, str):
+        known = model if isinstance(model, dict) else {}
+        first_key, first = next(iter(known.items()), (None, None))
+        names = [name if name in known else own_value("", name, first_key) for name in value]
+        if len(set(names)) < len(names):
+            raise InputError(f"two keys of {checks.shown(value)} are the same number")
+        pairs = zip(names, value.values(), strict=True)
+        return {name: own_value("", item, known.get(name, first)) for name, item in pairs}
+    if not isinstance(value, str) or (isinstance(model, str) and not isinstance(value, yaml_text.Bare)):
         return value
-    try:
+    with suppress(InputError):
         return number("", value)
-    except InputError:
-        return {"true": True, "false": False}.get(value.lower(), value)
+    if key and is_none(value) and not isinstance(model, str):
+        return None
+    is_switch = isinstance(model, bool) and (key or word(value) in _TRUTH)
+    return truth(key, value) if is_switch or word(value) in ("true", "false") else str(value)
 
 
 def file_path(key: str, value: Any, folder: Path) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cclib import checks
-from cclib.errors import InputError
+from cclib.errors import InputError, warn
 from cclib.readers.formats import text
 from cclib.running.simulation import NEVER_SWEPT, listed_schemes, sweep_points
 from cclib.storage import yaml_text
@@ -16,12 +16,12 @@ from cclib.storage.parameter_blocks import crowd_arguments, map_arguments, read_
 from cclib.storage.parameter_schemes import build_scheme, scheme_entries
 from cclib.storage.parameter_values import (
     file_path,
-    guess,
     is_none,
     items,
     known_keys,
     nested,
     number,
+    own_value,
     points,
     word,
 )
@@ -41,6 +41,7 @@ _OWNERS = {
     "array_file": "arrays",
 }
 NOTEBOOK_KEYS = tuple(_OWNERS)
+KEYS = STUDY_KEYS + NOTEBOOK_KEYS
 
 
 @dataclass(frozen=True)
@@ -62,28 +63,36 @@ class Parameters:
 
 def read_scenario(path: str | Path) -> Scenario:
     """The scenario in a parameter file. Its other keys are checked, but not returned."""
-    return read_parameters(path, STUDY_KEYS + NOTEBOOK_KEYS).scenario
+    return read_parameters(path, KEYS).scenario
 
 
 def read_parameters(
-    path: str | Path, keys: Collection[str], defaults: Mapping[str, Any] | None = None
+    path: str | Path, keys: Collection[str], cell: Mapping[str, Any] | None = None
 ) -> Parameters:
-    """Read a parameter file in which only `keys` may stand, over a notebook's `defaults`."""
+    """Read a parameter file in which only `keys` may stand, over the values of a notebook's `cell`."""
     with text.naming(path):
-        raw = yaml_text.parse(text.decode(text.read_bytes(path, MAX_PARAMETER_BYTES)))
-        return interpret(raw, keys, Path(path).expanduser().parent, defaults)
+        source = text.decode(text.read_bytes(path, MAX_PARAMETER_BYTES))
+        if not source.strip():  # as an unsaved editor or a full disk leaves it
+            warn(f"{path} is empty, so every parameter keeps its default. If you mean that, add a # comment")
+        return interpret(yaml_text.parse(source), keys, Path(path).expanduser().parent, cell)
 
 
 def interpret(
-    raw: Mapping[str, Any], keys: Collection[str], folder: Path, defaults: Mapping[str, Any] | None = None
+    raw: Mapping[str, Any], keys: Collection[str], folder: Path, cell: Mapping[str, Any] | None = None
 ) -> Parameters:
-    """Check parameters, which may be text as people write it. Paths are relative to `folder`."""
+    """Check parameters, which may be text as people write it. Paths are relative to `folder`.
+
+    The `cell` gives the library's keys that `raw` leaves out. Its other values are not returned.
+    """
     if others := [key.lower() for key in raw if key.lower() in _OWNERS.keys() - keys]:
         raise InputError(f"{others[0]} serves only the notebook {_OWNERS[others[0]]}; remove it here")
-    standard = vars(Scenario())
-    # A default that only repeats the scenario's is left out, or it would clash with a radio map.
-    merged = {k: v for k, v in (defaults or {}).items() if k not in standard or v != standard[k]}
-    values = {key: _value(key, value, folder) for key, value in (merged | known_keys(raw, keys)).items()}
+    standard, cell = vars(Scenario()), cell or {}
+    # A value that only repeats the scenario's default is left out, or it would clash with a radio map.
+    defaults = {k: v for k, v in cell.items() if k in KEYS and (k not in standard or v != standard[k])}
+    values = {
+        key: _value(key, value, folder) if key in KEYS else own_value(key, value, cell.get(key))
+        for key, value in (defaults | known_keys(raw, keys)).items()
+    }
 
     fields = {key: value for key, value in values.items() if key in FIELDS}
     if fields.get("radio_map") is not None:
@@ -137,4 +146,4 @@ def _value(key: str, value: Any, folder: Path) -> Any:
         return checks.count(key, number(key, value), high=100_000_000)
     if isinstance(value, list) and key + VALUES in _SWEEPS:
         raise InputError(f"{key} must be one number, got a list (did you mean {key}{VALUES}?)")
-    return number(key, value) if key in FIELDS or key in NOTEBOOK_KEYS else guess(value)
+    return number(key, value)

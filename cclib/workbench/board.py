@@ -1,5 +1,7 @@
 """One display of the progress of notebooks that run side by side."""
 
+from __future__ import annotations
+
 import shutil
 import sys
 import time

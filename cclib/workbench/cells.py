@@ -1,6 +1,9 @@
 """What a notebook's code says about its parameters: in the saved file, and in a kernel's history."""
 
+from __future__ import annotations
+
 import ast
+import itertools
 import json
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -11,27 +14,36 @@ from cclib.errors import InputError
 from cclib.readers.formats import text
 
 _SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef, ast.Lambda, ast.comprehension)
-_ARITHMETIC = (ast.Constant, ast.List, ast.Tuple, ast.Dict, ast.BinOp, ast.UnaryOp)
-_INJECTED = "# Parameters\n"
+_SETTING = (ast.Assign, ast.AnnAssign)
+_ARITHMETIC: tuple[type, ...] = (ast.Constant, ast.List, ast.Tuple, ast.Dict, ast.BinOp, ast.UnaryOp)
+_ARITHMETIC += (ast.operator, ast.unaryop, ast.Load)
+INJECTED_TAG, INJECTED_HEADING = "injected-parameters", "# Parameters\n"
+NEEDS_TAG = (
+    "no cell is tagged 'parameters'. Add that tag to the cell that sets the parameters: in JupyterLab, "
+    "under Common Tools in the Property Inspector"
+)
 
 
 class Saved(NamedTuple):
-    """The source of a notebook's cell tagged "parameters", if it has one, and of all its code cells."""
+    """A notebook's code cells: the one tagged "parameters", any that papermill added, and all."""
 
+    path: Path
     parameters: str | None
+    injected: str | None
     code: list[str]
+    is_output: bool  # of a run by papermill
 
 
 def read_notebook(path: Path) -> Saved:
     """Read as plain JSON, since nbformat takes a kernel over a second to import."""
     try:
-        cells = [
-            c for c in json.loads(text.decode(text.read_bytes(path)))["cells"] if c["cell_type"] == "code"
-        ]
-        tagged = ("".join(c["source"]) for c in cells if "parameters" in c["metadata"].get("tags", []))
-        return Saved(next(tagged, None), ["".join(cell["source"]) for cell in cells])
+        notebook = json.loads(text.decode(text.read_bytes(path)))
+        cells = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
+        tagged = {tag: "".join(c["source"]) for c in cells[::-1] for tag in c["metadata"].get("tags", [])}
+        code, is_output = ["".join(cell["source"]) for cell in cells], "papermill" in notebook["metadata"]
     except (json.JSONDecodeError, KeyError, TypeError, AttributeError):
         raise InputError("this is not a notebook") from None
+    return Saved(path, tagged.get("parameters"), tagged.get(INJECTED_TAG), code, is_output)
 
 
 def _parse(source: str) -> ast.Module:
@@ -48,46 +60,28 @@ def _parse(source: str) -> ast.Module:
 def _stored(node: ast.AST) -> Iterator[str]:
     if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
         yield node.id
-    elif not isinstance(node, _SCOPES):
+    elif not isinstance(node, _SCOPES) and not (isinstance(node, ast.AnnAssign) and node.value is None):
         for child in ast.iter_child_nodes(node):
             yield from _stored(child)
 
 
-def assignments(source: str) -> dict[str, ast.expr | None]:
-    """The names that a cell sets. Each has its expression, if a plain assignment gives it its last value."""
-    found: dict[str, ast.expr | None] = {}
+def assigned(source: str) -> list[str]:
+    """The names that a cell sets."""
+    return list(dict.fromkeys(_stored(_parse(source))))
+
+
+def literals(source: str) -> dict[str, Any]:
+    """The values that a cell sets by plain arithmetic. Only the notebook itself can work out the others."""
+    found: dict[str, Any] = {}
     for statement in _parse(source).body:
-        if isinstance(statement, ast.AnnAssign) and statement.value is None:
-            continue
-        found |= dict.fromkeys(_stored(statement))
-        if isinstance(statement, ast.Assign | ast.AnnAssign):
-            for target in statement.targets if isinstance(statement, ast.Assign) else [statement.target]:
-                pairs = [(target, statement.value)]
-                if isinstance(target, ast.Tuple) and isinstance(statement.value, ast.Tuple):
-                    pairs = list(zip(target.elts, statement.value.elts, strict=False))
-                found |= {name.id: value for name, value in pairs if isinstance(name, ast.Name)}
+        names, result = list(_stored(statement)), dict[str, Any]()
+        parts = ast.walk(statement.value or statement) if isinstance(statement, _SETTING) else [statement]
+        if all(isinstance(part, _ARITHMETIC) for part in parts):
+            with suppress(Exception):  # the notebook will report it
+                exec(ast.unparse(statement), {"__builtins__": {}}, result)
+        found = {key: value for key, value in found.items() if key not in names}
+        found |= {name: result[name] for name in names if name in result}
     return found
-
-
-class Computed(str):
-    """The source of a value that only the notebook can work out."""
-
-    def __repr__(self) -> str:
-        return str(self)
-
-
-def _value(expression: ast.expr | None) -> Any:
-    if expression is None:
-        return Computed("a computed value")
-    if all(isinstance(node, _ARITHMETIC) for node in ast.walk(expression) if isinstance(node, ast.expr)):
-        with suppress(ArithmeticError, TypeError, ValueError):  # the notebook itself will report it
-            return eval(ast.unparse(expression), {})
-    return Computed(ast.unparse(expression))
-
-
-def values(source: str) -> dict[str, Any]:
-    """The names that a cell sets, each with its value as far as that is known without running the cell."""
-    return {name: _value(expression) for name, expression in assignments(source).items()}
 
 
 def mentioned(sources: Iterable[str]) -> set[str]:
@@ -102,13 +96,17 @@ def _opening(history: Sequence[str]) -> Sequence[str]:
     return history[: next((i + 1 for i, cell in enumerate(history) if "NotebookRun(" in cell), len(history))]
 
 
-def injected(history: Sequence[str]) -> tuple[dict[str, Any], list[str]] | None:
-    """The parameters cell's values, and the names in the cell that papermill put after it, if any."""
-    opening = _opening(history)
-    for i in reversed(range(1, len(opening))):
-        if opening[i].startswith(_INJECTED) and (cell := values(opening[i - 1])):
-            return cell, list(assignments(opening[i]))
-    return None
+def injected(history: Sequence[str]) -> tuple[str, str] | None:
+    """The parameters cell and the cell that papermill put after it, if there is one."""
+    pairs = list(itertools.pairwise(_opening(history)))
+    return next((p for p in pairs[::-1] if p[1].startswith(INJECTED_HEADING) and assigned(p[0])), None)
+
+
+def undone(history: Sequence[str]) -> bool:
+    """Whether papermill's cell came first, as it does without the tag, and another set the same names."""
+    first, *later = _opening(history)[1:] or [""]
+    again = {name for cell in later for name in assigned(cell)}
+    return first.startswith(INJECTED_HEADING) and not again.isdisjoint(assigned(first))
 
 
 def latest_parameters(history: Sequence[str], keys: Collection[str]) -> tuple[list[str], set[str]]:
@@ -117,7 +115,7 @@ def latest_parameters(history: Sequence[str], keys: Collection[str]) -> tuple[li
     A kernel does not know a cell's tags. The parameters cell is taken to be the opening cell that sets the
     most `keys`, and a later cell that sets over half of the same names is that cell again, perhaps edited.
     """
-    names = [assignments(cell).keys() for cell in history]
+    names = [dict.fromkeys(assigned(cell)).keys() for cell in history]
     opening = range(len(_opening(history)))
     first = max(opening, key=lambda i: (len(names[i] & keys), len(names[i])), default=None)
     if first is None or not names[first]:

@@ -1,8 +1,11 @@
 """The `cclib` command. Each subcommand imports what it needs, so that --help answers at once."""
 
+from __future__ import annotations
+
 import argparse
 import atexit
 import gc
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -11,6 +14,10 @@ from pathlib import Path
 
 from cclib.errors import ArrayError, ConvergenceError, InputError, NotebookError
 from cclib.version import __version__
+
+
+def _path(typed: str) -> Path:
+    return Path(os.path.expanduser(typed))  # no shell does it for --csv=~/a.csv
 
 
 def _figures(arguments: argparse.Namespace) -> int:
@@ -28,9 +35,12 @@ def _init(arguments: argparse.Namespace) -> int:
     from cclib.workbench.workspace import lay_out
 
     written = lay_out(arguments.folder)
-    print(f"Wrote {written} notebooks and parameter files to {arguments.folder}. In that folder:")
-    print("  cclib figures                           makes every figure")
-    print("  jupyter lab notebooks/explorer.ipynb    opens the sliders")
+    print(
+        f"Wrote {written} files to {arguments.folder}: notebooks and parameter files to edit, and the manual."
+    )
+    print("cclib/paper/ is a copy to read, so editing it changes nothing. In that folder:")
+    print("  cclib figures                         makes every figure")
+    print("  jupyter lab notebooks/method.ipynb    explains the paper's scheme")
     return 0
 
 
@@ -92,33 +102,33 @@ def _parser() -> argparse.ArgumentParser:
 
     figures = commands.add_parser("figures", help="make every figure, or the named ones")
     figures.add_argument("names", nargs="*", metavar="NAME", help="a notebook, such as fig3_cdf")
-    figures.add_argument("--params", type=Path, metavar="FILE", help="in place of params/NAME.yaml")
-    figures.add_argument("--results", type=Path, default="results", metavar="DIR", help="default: results")
+    figures.add_argument("--params", type=_path, metavar="FILE", help="in place of params/NAME.yaml")
+    figures.add_argument("--results", type=_path, default="results", metavar="DIR", help="default: results")
     figures.set_defaults(run=_figures)
 
     init = commands.add_parser("init", help="lay out an editable workbench")
-    init.add_argument("folder", type=Path, metavar="DIR")
+    init.add_argument("folder", type=_path, metavar="DIR")
     init.set_defaults(run=_init)
 
     simulate = commands.add_parser("simulate", help="print the summary table for a parameter file")
-    simulate.add_argument("params", type=Path, metavar="PARAMS.yaml")
-    simulate.add_argument("--csv", type=Path, metavar="FILE", help="write the summary table")
+    simulate.add_argument("params", type=_path, metavar="PARAMS.yaml")
+    simulate.add_argument("--csv", type=_path, metavar="FILE", help="write the summary table")
     simulate.add_argument(
-        "--save", type=Path, metavar="STEM", help="store every drop's time, for load_results"
+        "--save", type=_path, metavar="STEM", help="store every drop's time, for load_results"
     )
     simulate.add_argument(
         "--percentile", type=float, action="append", metavar="P", help="default: 95; repeatable"
     )
     simulate.add_argument("--workers", type=int, metavar="N", help="threads; default: one for each core")
     simulate.add_argument(
-        "--checkpoint", type=Path, metavar="DIR", help="keep finished chunks here, even after the run"
+        "--checkpoint", type=_path, metavar="DIR", help="keep finished chunks here, even after the run"
     )
     simulate.set_defaults(run=_simulate)
     for command in (figures, simulate):
         command.add_argument("--scheduler", metavar="ADDRESS", help="run the drops on this Dask cluster")
 
     check = commands.add_parser("check-array", help="check C1-C4; exit with 1 if the array is invalid")
-    check.add_argument("file", type=Path, metavar="FILE")
+    check.add_argument("file", type=_path, metavar="FILE")
     check.add_argument("--antennas", type=int, required=True, metavar="L")
     check.add_argument("--zero", choices=["star", "label"], help="what 0 means, where it could be either")
     check.add_argument("--key", metavar="NAME", help="the variable or sheet, if the file has several")

@@ -1,9 +1,11 @@
 """A notebook's side of a run: its checked parameters, and where its results go."""
 
+from __future__ import annotations
+
 import os
 import sys
+import warnings
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,10 +19,10 @@ from cclib.errors import InputError
 from cclib.readers.formats import text
 from cclib.running.cluster import connect
 from cclib.storage.parameter_values import file_path
-from cclib.storage.parameters import NOTEBOOK_KEYS, STUDY_KEYS, VALUES, interpret, read_parameters
+from cclib.storage.parameters import KEYS, VALUES, interpret, read_parameters
 from cclib.storage.results import write_results, write_table
 from cclib.study.scenario import FIELDS, Scenario
-from cclib.workbench import cells, notes
+from cclib.workbench import cells, notes, running_notebook
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,31 +30,11 @@ if TYPE_CHECKING:
 # How the runner tells a notebook where to write and where to compute. None of them changes a result.
 RESULTS, CHECKPOINT, SCHEDULER = "CCLIB_RESULTS", "CCLIB_CHECKPOINT", "CCLIB_SCHEDULER"
 PARAMETER_FOLDER = "CCLIB_PARAMETER_FOLDER"  # where relative paths start
-_KEYS = STUDY_KEYS + NOTEBOOK_KEYS
-_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def accepted_keys(cell: Collection[str]) -> list[str]:
     """The keys of a parameters cell. A notebook that has `drops` takes every `Scenario` field."""
     return list(dict.fromkeys([*cell, *(FIELDS if "drops" in cell else ())]))
-
-
-def library_values(cell: Mapping[str, Any]) -> dict[str, Any]:
-    """The part of a parameters cell that cclib checks. A notebook's own values stay as they are written."""
-    return {key: value for key, value in cell.items() if key in _KEYS}
-
-
-def over_cell(cell: Mapping[str, Any], checked: Mapping[str, Any]) -> dict[str, Any]:
-    """Checked values, with the cell's own for the rest. As text, "None" and "no" would count as true."""
-    values = dict(checked) | {k: v for k, v in cell.items() if k not in _KEYS and k not in checked}
-    for key, value in checked.items():
-        if key in _KEYS or not isinstance(value, str) or isinstance(cell.get(key), str):
-            continue
-        if value.lower() == "none":
-            values[key] = None
-        elif isinstance(cell.get(key), bool):
-            values[key] = _TRUTH[checks.choice(key, value.lower(), _TRUTH)]
-    return values
 
 
 def _is_interactive(namespace: Mapping[str, Any]) -> bool:
@@ -61,15 +43,22 @@ def _is_interactive(namespace: Mapping[str, Any]) -> bool:
     return kernel is not None and bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
 
 
-def _saved_notebook(name: str, root: Path) -> cells.Saved | None:
-    """The running notebook as it was last saved, if it can be found."""
-    session = Path(os.environ.get("JPY_SESSION_NAME", ""))
-    for path in (session, Path(session.name), root / "notebooks" / f"{name}.ipynb"):
-        with suppress(InputError):
-            saved = cells.read_notebook(path)
-            if name in cells.mentioned(saved.code):
-                return saved
-    return None
+def _parameters_in_force(
+    namespace: Mapping[str, Any], history: list[str], saved: cells.Saved | None
+) -> tuple[list[str], dict[str, Any], list[str]]:
+    """The parameters cell's names, its values before papermill changed any, and the names papermill set."""
+    if not _is_interactive(namespace):
+        if pair := cells.injected(history):
+            in_cell, given = map(cells.assigned, pair)
+            before = {key: value for key, value in cells.literals(pair[0]).items() if key in given}
+            return in_cell, {key: namespace[key] for key in in_cell if key in namespace} | before, given
+        if saved and saved.parameters is None and history[1:2] != saved.code[:1] and cells.undone(history):
+            raise InputError(f"papermill's parameters would be overwritten, since {cells.NEEDS_TAG}")
+    in_cell, left_over = cells.latest_parameters(history, KEYS)
+    if not any(history) and saved:  # nbval keeps no history
+        in_cell = cells.assigned(saved.parameters or "")
+    keys = [*in_cell, *(key for key in KEYS if key not in left_over)]
+    return in_cell, {key: namespace[key] for key in keys if key in namespace}, []
 
 
 def _say(message: str) -> None:
@@ -85,7 +74,7 @@ class NotebookRun:
     Parameters
     ----------
     name
-        The stem of the result files.
+        The stem of the result files. A copy of another notebook writes under its own file name instead.
     namespace
         The notebook's `globals()`.
 
@@ -96,53 +85,53 @@ class NotebookRun:
     """
 
     def __init__(self, name: str, namespace: Mapping[str, Any]) -> None:
-        self._name = name
         root = Path.cwd().parent if Path.cwd().name == "notebooks" else Path.cwd()
         self._folder = Path(os.environ.get(RESULTS) or root / "results")
         inputs = root / "params" if (root / "params").is_dir() else root
         self._inputs = Path(os.environ.get(PARAMETER_FOLDER) or inputs)
         self._variables = dict(namespace)
-        history, saved = list(namespace.get("In", [])), _saved_notebook(name, root)
-        given: list[str] = []
-        written: dict[str, Any] = {}
-        if not _is_interactive(namespace) and (both := cells.injected(history)):
-            written, given = both
-            keys = in_cell = list(written)
-        else:
-            in_cell, left_over = cells.latest_parameters(history, _KEYS)
-            if not any(history) and saved:  # nbval keeps no history
-                in_cell = list(cells.assignments(saved.parameters or ""))
-            keys = list(dict.fromkeys([*in_cell, *(key for key in _KEYS if key not in left_over)]))
-        keys = [key for key in keys if key in namespace]
-        defaults = {key: namespace[key] for key in keys if key not in given}
-        with text.naming(name):
-            raw = {key: namespace[key] for key in given}
-            parameters = interpret(raw, accepted_keys(keys), self._inputs, library_values(defaults))
-            self._values = over_cell(written | defaults, parameters.values)
+        history, saved = list(namespace.get("In", [])), running_notebook.find(name, root)
+        self._name = running_notebook.stem_of_results(name, saved.path, root) if saved else name
+        with text.naming(self._name):
+            in_cell, cell, given = _parameters_in_force(namespace, history, saved)
+            keys = accepted_keys(cell)
+            parameters = interpret({key: namespace[key] for key in given}, keys, self._inputs, cell)
+        self._values = parameters.values | {k: v for k, v in cell.items() if k not in (*KEYS, *given)}
         self.scenario, self._schemes = parameters.scenario, parameters.schemes
 
         for field in parameters.sweeps:
-            if (field in given and field not in keys) or self[field] != getattr(Scenario(), field):
-                _say(f"note: where {name} sweeps {field}, {field}{VALUES} takes the place of the one value")
-        read = {*_KEYS, *cells.mentioned([*history, *(saved.code if saved else ())])}
+            if (field in given and field not in cell) or self[field] != getattr(Scenario(), field):
+                _say(f"note: where {self._name} sweeps {field}, {field}{VALUES} replaces the one value")
+        read = {*KEYS, *cells.mentioned([*history, *(saved.code if saved else ())])}
         own = in_cell or [key for key, value in namespace.items() if isinstance(value, int | float)]
         unread = [key for key in own if key not in read and not key.startswith("_")]
-        for warning in notes.unread(unread, set(keys) & set(_KEYS), certain=bool(saved and in_cell)):
+        for warning in notes.unread(unread, set(cell) & set(KEYS), certain=bool(saved and in_cell)):
             _say(warning)
-        # The runner reports on the file itself, and the stored outputs must not depend on it.
-        if not os.environ.get(RESULTS) and (root / "params" / f"{name}.yaml").exists():
-            self._compare_with_file(root / "params" / f"{name}.yaml", keys, given)
+        # The runner reports on the files itself, and the stored outputs must not depend on them.
+        if os.environ.get(RESULTS):
+            return
+        if self._name != name:
+            _say(f"note: another notebook has the name {name!r} too, so this one saves as {self._name}")
+        if saved and saved.injected and saved.injected.strip() in map(str.strip, history):
+            _say(
+                f"note: the cell tagged {cells.INJECTED_TAG}, which papermill wrote, sets "
+                f"{checks.listed(cells.assigned(saved.injected))}. Delete it to use the parameters cell"
+            )
+        elif (file := root / "params" / f"{self._name}.yaml").exists():
+            self._compare_with_file(file, keys, given)
 
     def _compare_with_file(self, file: Path, keys: list[str], given: list[str]) -> None:
-        label, in_force = f"params/{file.name}", self._values
+        label = f"params/{file.name}"
         try:
-            checked = read_parameters(file, accepted_keys(keys), library_values(in_force)).values
-            from_file = over_cell(in_force, checked)
+            with warnings.catch_warnings(action="ignore"):  # they would be about values that are not in force
+                from_file = read_parameters(file, keys, self._values).values
         except InputError as error:
             cause = str(error).removeprefix(f"{file}: ")
             _say(f"note: the parameters cell is in force. {label} is not, and has a fault: {cause}")
             return
-        if differing := notes.disagreements(in_force, {k: v for k, v in from_file.items() if k not in given}):
+        if differing := notes.disagreements(
+            self._values, {k: v for k, v in from_file.items() if k not in given}
+        ):
             in_cell, in_file = notes.settings(differing)
             _say(
                 f"note: the parameters cell is in force, with {in_cell}.\n{label} has {in_file}. "
@@ -169,7 +158,7 @@ class NotebookRun:
             "client": connect(address) if address else None,
         }
 
-    def save(self, figure: "Figure", table: pd.DataFrame, times: pd.DataFrame | None = None) -> None:
+    def save(self, figure: Figure, table: pd.DataFrame, times: pd.DataFrame | None = None) -> None:
         """Write NAME.png, .pdf and .csv, the record NAME.json, and the per-drop times if there are any."""
         with staged(self._folder) as folder:
             _write(folder / self._name, figure, table)
@@ -177,13 +166,13 @@ class NotebookRun:
         if times is not None:
             note_estimates(times)
 
-    def save_part(self, part: str, figure: "Figure | None" = None, table: pd.DataFrame | None = None) -> None:
+    def save_part(self, part: str, figure: Figure | None = None, table: pd.DataFrame | None = None) -> None:
         """Write a further figure or table, as NAME_part."""
         with staged(self._folder) as folder:
             _write(folder / (f"{self._name}_{part}" if part else self._name), figure, table)
 
 
-def _write(stem: Path, figure: "Figure | None", table: pd.DataFrame | None) -> None:
+def _write(stem: Path, figure: Figure | None, table: pd.DataFrame | None) -> None:
     if figure is not None:
         from cclib.plots.style import save_figure
 

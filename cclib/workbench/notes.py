@@ -1,23 +1,24 @@
 """Telling the user of a parameter that is set, but not in force."""
 
+from __future__ import annotations
+
 import difflib
-import json
 from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from cclib import checks
+from cclib.storage.parameter_values import SYMBOLS
 from cclib.study.scenario import FIELDS, Scenario
-
-_SYMBOLS = {"k": "users", "l": "antennas", "sigma": "shadowing_db", "σ": "shadowing_db", "snr": "edge_snr_db"}
 
 
 def _plain(value: Any) -> Any:
     """A value as YAML would hold it, so that a tuple or an array equals the same list."""
-
-    def listed(item: Any) -> Any:
-        return item.tolist() if hasattr(item, "tolist") else str(item)
-
-    return json.loads(json.dumps(value, default=listed, skipkeys=True))
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return value.tolist() if hasattr(value, "tolist") else str(value) if isinstance(value, Path) else value
 
 
 def disagreements(cell: Mapping[str, Any], file: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
@@ -46,7 +47,7 @@ def unread(names: Iterable[str], keys: Collection[str], certain: bool) -> Iterab
     """
     for name in names:
         near = difflib.get_close_matches(name.lower(), [*keys, *FIELDS], n=1, cutoff=0.75)
-        meant = _SYMBOLS.get(name.lower()) or next(iter(near), None)
+        meant = SYMBOLS.get(name.lower()) or next(iter(near), None)
         if meant or certain:
             hint = f" (did you mean {meant}?)" if meant else ""
             yield f"warning: {name} is not a parameter that this notebook reads, so it changes nothing{hint}"

@@ -1,5 +1,8 @@
 """Running notebooks side by side through papermill, each in a kernel of its own."""
 
+from __future__ import annotations
+
+import json
 import logging
 import os
 import queue
@@ -21,11 +24,11 @@ from tqdm import tqdm
 from cclib.errors import NotebookError
 from cclib.running.execution import cores
 from cclib.running.progress import PROGRESS_FILE
+from cclib.workbench import cells
 from cclib.workbench.board import Board
 
 # A kernel takes about 350 MB, and simulates on all cores. More kernels would only overlap more start-up.
 MOST_KERNELS = 6
-_KERNEL = "python3"
 _LAUNCH = """
 import atexit, gc, sys, warnings
 sys.path.remove("")  # as ipykernel_launcher does; IPython puts it back, after the standard library
@@ -56,14 +59,36 @@ class _ThisPython(KernelSpecManager):
         return KernelSpec(argv=[*command, "--HistoryManager.hist_file=:memory:"], language="python")
 
 
+def _prepare(task: Task, copy: Path) -> None:
+    """Write the notebook with the task's values in a cell of their own.
+
+    papermill would keep such a cell from an earlier run if it had no values, and turn {2: 1} into {"2": 1}.
+    """
+    import nbformat
+
+    notebook = nbformat.v4.upgrade(nbformat.reads(task.notebook.read_text("utf-8-sig"), as_version=4))
+    notebook.cells = [c for c in notebook.cells if cells.INJECTED_TAG not in c.metadata.get("tags", [])]
+    if task.values:
+        source = cells.INJECTED_HEADING + "".join(
+            f"{key} = {value!r}\n" for key, value in task.values.items()
+        )
+        place = ["parameters" in cell.metadata.get("tags", []) for cell in notebook.cells].index(True) + 1
+        notebook.cells.insert(
+            place, nbformat.v4.new_code_cell(source, metadata={"tags": [cells.INJECTED_TAG]})
+        )
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook.metadata.papermill = {"parameters": json.loads(json.dumps(dict(task.values), default=str))}
+    nbformat.write(notebook, copy)
+
+
 class _Run:
     """A notebook that is running. papermill blocks, so it gets a thread."""
 
-    def __init__(self, task: Task, scratch: Path, messages: "queue.SimpleQueue[str]") -> None:
+    def __init__(self, task: Task, scratch: Path, messages: queue.SimpleQueue[str]) -> None:
         self.task, self.name, self.start_time = task, task.notebook.stem, time.monotonic()
         self.result: Future[Any] = Future()
         self._messages, self._unfinished_line, self._cell = messages, "", 0
-        self._progress = scratch / f"{self.name}.progress"
+        self._progress, self._copy = scratch / f"{self.name}.progress", scratch / f"{self.name}.ipynb"
         self._manager = KernelManager(
             kernel_spec_manager=_ThisPython(),
             client_class="jupyter_client.asynchronous.AsyncKernelClient",
@@ -117,12 +142,11 @@ class _Run:
         import papermill
         from nbclient.exceptions import DeadKernelError
 
+        _prepare(self.task, self._copy)
         try:
             executed = papermill.execute_notebook(
-                str(self.task.notebook.resolve()).replace("{", "{{").replace("}", "}}"),  # it is a template
+                str(self._copy).replace("{", "{{").replace("}", "}}"),  # it is a template
                 None,
-                dict(self.task.values),
-                kernel_name=_KERNEL,
                 progress_bar=False,
                 stderr_file=self,
                 km=self._manager,
@@ -141,7 +165,7 @@ class _Run:
             self.write("\n")
         if any(cell.metadata.papermill.get("exception") for cell in executed.cells):
             self.write(f"note: sys.exit ended the notebook in cell {self._cell}\n")
-        executed.metadata.kernelspec = {"name": _KERNEL, "display_name": "Python 3", "language": "python"}
+        executed.metadata.papermill.input_path = str(self.task.notebook)
         return executed
 
 

@@ -1,5 +1,7 @@
 """Where notebooks and parameter files are: in the working folder, or else in the package."""
 
+from __future__ import annotations
+
 import hashlib
 import shutil
 from collections.abc import Mapping
@@ -29,17 +31,20 @@ def figures(names: list[str], parameter_file: Path | None = None) -> dict[str, t
     ]
     for name in chosen:
         if name not in own and not parameter_file:
-            raise InputError(f"{name} has no parameter file; add params/{name}.yaml, which may be empty")
+            raise InputError(
+                f"{name} has no parameter file; add params/{name}.yaml, for which a # comment is enough"
+            )
     return {name: (sources[name], parameter_file or own[name]) for name in chosen or known}
 
 
 def lay_out(target: Path) -> int:
-    """Copy the notebooks and parameter files into `target`, and return how many. Nothing is overwritten."""
-    sources = [*BUNDLED.glob("notebooks/*.ipynb"), *BUNDLED.glob("params/[!.]*.*")]
-    copies = {source: target / source.relative_to(BUNDLED) for source in sorted(sources)}
-    for copy in copies.values():
-        if copy.exists():
-            raise InputError(f"{copy} exists already, so nothing was written; choose another folder")
+    """Copy the notebooks, their parameter files and what they link to, and count them. None is replaced."""
+    patterns = ("notebooks/*.ipynb", "params/[!.]*.*", "docs/[!.]*.*", "examples/*.py")
+    copies = {path: target / path.relative_to(BUNDLED) for kind in patterns for path in BUNDLED.glob(kind)}
+    # These are for reading. Without an __init__.py, Python does not take their folder for the library.
+    copies |= {path: target / "cclib" / "paper" / path.name for path in _PACKAGE.glob("paper/[!_]*.py")}
+    if existing := sorted(filter(Path.exists, copies.values())):
+        raise InputError(f"{existing[0]} exists already, so nothing was written; choose another folder")
     for source, copy in copies.items():
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, copy)

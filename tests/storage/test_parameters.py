@@ -1,3 +1,5 @@
+import warnings
+
 import pytest
 from saved_as import ENCODINGS
 
@@ -39,6 +41,14 @@ def test_a_file_reads_the_same_however_it_was_saved(way, tmp_path):
 )
 def test_values_as_people_write_them(line, fields, tmp_path):
     assert read(tmp_path, line) == Scenario(**fields)
+
+
+@pytest.mark.parametrize("content", ["", " \r\n", "\ufeff"])
+def test_an_empty_file_warns_and_one_with_a_comment_does_not(content, tmp_path):
+    with pytest.warns(cclib.ResultWarning, match=r"study\.yaml is empty"):
+        assert read(tmp_path, content) == Scenario()
+    with warnings.catch_warnings(action="error"):
+        assert read(tmp_path, content + "# the defaults") == Scenario()
 
 
 BLOW_UP = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(30))

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -69,9 +70,18 @@ def test_init_lays_out_a_workbench_and_overwrites_nothing(folder):
     assert (folder / "params" / "claims.yaml").read_text() == "users: 9"
 
 
+def test_after_init_every_link_leads_somewhere_and_the_library_still_loads(folder):
+    main(["init", "mine"])
+    pages = [*folder.glob("mine/notebooks/*.ipynb"), *folder.glob("mine/docs/*.md")]
+    links = [p.parent / to for p in pages for to in re.findall(r"\]\(([\w./-]+)[)#]", p.read_text("utf-8"))]
+    assert any(link.suffix == ".md" for link in links) and any(link.suffix == ".py" for link in links)
+    assert [link for link in links if not link.exists()] == []
+    subprocess.run([sys.executable, "-c", "from cclib import MLPDA"], cwd="mine", check=True)
+
+
 def test_a_bad_parameter_file_stops_the_figures_before_any_runs(folder, capsys):
     main(["init", "."])
-    (folder / "params" / "fig3_cdf.yaml").write_text("")
+    (folder / "params" / "fig3_cdf.yaml").write_text("# no changes")
     (folder / "params" / "fig8_users.yaml").write_text("antenas: 4\n")
     assert main(["figures", "fig3", "fig8"]) == 2
     assert (

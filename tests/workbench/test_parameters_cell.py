@@ -87,6 +87,21 @@ def test_a_cell_that_is_headed_like_papermills_can_be_run_again(session):
     assert run["shadowing_db"] == 7  # the line was deleted, though its variable lives on
 
 
+@pytest.mark.parametrize(
+    ("written", "injected", "meant"),
+    [
+        ("{1: 0.1}", '{"2": 0.5}', {2: 0.5}),
+        ("{'a': 'x'}", '{"2": "007"}', {"2": "007"}),
+        ("'a'", '"007"', "007"),
+        ("0.5", '"1/4"', 0.25),
+        ("[True]", '["no"]', [False]),
+    ],
+)
+def test_text_from_papermill_is_read_as_the_kind_of_value_in_the_cell(session, written, injected, meant):
+    run, _ = session(f"own = {written}", f"# Parameters\nown = {injected}", opening("mine"), person=False)
+    assert run["own"] == meant
+
+
 def test_a_notebooks_own_values_stay_as_they_are_written(session, tmp_path):
     own = {"label": "007", "spots": {1: (2, 3)}, "names": ["1", "none"], "survey": "maps/a.csv"}
     cell = "\n".join(f"{key} = {value!r}" for key, value in own.items())

@@ -1,0 +1,116 @@
+"""A notebook that was copied, run before, or written by hand runs as its owner means it to."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+from small_notebooks import opening, write_notebook
+
+from cclib.workbench.cli import main
+
+SAVE = "import pandas as pd\nrun.save_part('', table=pd.DataFrame({'users': [run['users']]}))"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("CCLIB_RESULTS")
+    monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
+    return tmp_path
+
+
+def saved(folder):
+    return {path.stem: pd.read_csv(path)["users"][0] for path in folder.glob("results/*.csv")}
+
+
+def papermill(*arguments):
+    return subprocess.run([sys.executable, "-m", "papermill", *arguments], capture_output=True, text=True)
+
+
+def edit(path, change):
+    notebook = nbformat.read(path, 4)
+    change(notebook)
+    nbformat.write(notebook, path)
+
+
+def run_all(path, monkeypatch):
+    """Run the cells as a kernel would that JupyterLab started for this notebook."""
+    monkeypatch.chdir(path.parent)
+    monkeypatch.setenv("JPY_SESSION_NAME", str(path))
+    namespace = {"In": [""]}
+    for cell in nbformat.read(path, 4).cells:
+        namespace["In"].append(cell.source)
+        exec(cell.source, namespace)
+
+
+def test_a_copy_saves_under_its_own_name_in_cclib_figures(folder):
+    for name, users in [("first", 3), ("copy", 5)]:
+        write_notebook(folder, name, "users = 2", opening("first"), SAVE, yaml=f"users: {users}")
+    assert main(["figures", "first", "copy"]) == 0
+    assert saved(folder) == {"first": 3, "copy": 5}
+
+
+def test_a_copy_saves_under_its_own_name_in_plain_papermill(folder):
+    for name in ("first", "copy"):
+        write_notebook(folder, name, "users = 2", opening("first"), SAVE)
+    done = papermill("notebooks/copy.ipynb", "out.ipynb", "-p", "users", "5", "--cwd", "notebooks")
+    assert saved(folder) == {"copy": 5}, done.stderr
+
+
+@pytest.mark.parametrize("name", ["first", "any_name"])
+def test_a_copy_saves_under_its_own_name_in_jupyterlab(folder, monkeypatch, capsys, name):
+    first = write_notebook(folder, "first", "users = 2", opening(name), SAVE)
+    shutil.copy(first, output := first.with_stem("out"))
+    edit(output, lambda notebook: notebook.metadata.update(papermill={}))
+    run_all(first, monkeypatch)
+    assert saved(folder) == {name: 2} and capsys.readouterr().err == ""
+    run_all(write_notebook(folder, "copy", "users = 5", opening(name), SAVE), monkeypatch)
+    assert saved(folder) == {name: 2, "copy": 5} and "saves as copy" in capsys.readouterr().err
+
+
+def test_a_copy_of_a_packaged_notebook_leaves_its_results_alone(folder, monkeypatch):
+    run_all(write_notebook(folder, "copy", "users = 5", opening("fig3_cdf"), SAVE), monkeypatch)
+    assert saved(folder) == {"copy": 5}
+
+
+@pytest.fixture
+def run_before(folder):
+    path = write_notebook(
+        folder, "mine", "n = 2", "# Parameters\nn = 9\n", opening("mine"), "users = n", SAVE
+    )
+    edit(path, lambda notebook: notebook.cells[1].metadata.update(tags=["injected-parameters"]))
+    edit(path, lambda notebook: notebook.cells[4].update(source=SAVE.replace("run['users']", "users")))
+    return path
+
+
+def test_cclib_figures_drops_the_values_of_an_earlier_run(folder, run_before):
+    assert main(["figures", "mine"]) == 0
+    assert saved(folder) == {"mine": 2}
+
+
+def test_elsewhere_a_note_names_the_cell_that_holds_them(run_before, monkeypatch, capsys):
+    run_all(run_before, monkeypatch)
+    assert "injected-parameters, which papermill wrote, sets n. Delete it" in capsys.readouterr().err
+
+
+def test_a_notebook_needs_no_language_and_gets_its_mappings_as_they_were_written(folder):
+    report = "import json\njson.dump(repr([shares, run['shares'], label, run['label']]), open('seen', 'w'))"
+    yaml = "shares: {2: 0.5, 1/2: 1, other: {3: 1}}\nlabel: '007'"
+    path = write_notebook(folder, "mine", "shares = {}\nlabel = 'a'", opening("mine"), report, yaml=yaml)
+    edit(path, lambda notebook: notebook.metadata.clear())
+    assert main(["figures", "mine"]) == 0
+    shares = {2: 0.5, 0.5: 1, "other": {3: 1}}
+    assert json.loads((folder / "seen").read_text()) == repr([shares, shares, "007", "007"])
+
+
+def test_a_missing_tag_is_named_with_the_way_to_add_it(folder, capsys):
+    path = write_notebook(folder, "mine", "users = 2", opening("mine"), SAVE)
+    edit(path, lambda notebook: notebook.cells[0].metadata.clear())
+    assert main(["figures", "mine"]) == 2
+    assert "no cell is tagged 'parameters'. Add that tag" in capsys.readouterr().err
+    done = papermill("notebooks/mine.ipynb", "out.ipynb", "-p", "users", "5")
+    assert done.returncode and "Add that tag" in done.stderr and not saved(folder)
