@@ -41,6 +41,7 @@ from .plots.style import house_style as house_style
 from .plots.style import save_figure as save_figure
 from .plots.style import share_legend as share_legend
 from .plots.subfiles import plot_subfiles as plot_subfiles
+from .plots.timeline import plot_drop as plot_drop
 from .plots.times import plot_cdf as plot_cdf
 from .plots.times import plot_sweep as plot_sweep
 from .readers.array_files import read_array as read_array
@@ -48,6 +49,7 @@ from .readers.channels import ray_traced_hall as ray_traced_hall
 from .readers.channels import read_channels as read_channels
 from .readers.surveys import read_radio_map as read_radio_map
 from .readers.tracking_logs import read_occupancy as read_occupancy
+from .readers.walk_logs import read_walks as read_walks
 from .running.simulation import simulate as simulate
 from .running.simulation import sweep as sweep
 from .running.tuning import tune as tune

@@ -26,10 +26,11 @@ def positions(start: Scenario) -> dict[str, Any]:
     }
 
 
-def _slider(name: str, value: Any, unused: bool) -> Any:
+def _slider(name: str, value: Any, unused: bool, follows: bool) -> Any:
     _, least, most, step = SLIDERS[name]
     tooltip = TOOLTIPS[name] + " It has no meaning on this map." * unused
-    options = {"value": value, "tooltip": tooltip, "readout": not unused, "disabled": unused}
+    tooltip += " Here it follows from tx_power_dbm." * follows
+    options = {"value": value, "tooltip": tooltip, "readout": not unused, "disabled": unused or follows}
     if name == "rician_k_db":
         levels = sorted({*np.arange(least, most + step, step).tolist(), value} - {_OFF})
         slider = widgets.SelectionSlider(options=[(_OFF, _OFF), *((f"{k:g}", k) for k in levels)], **options)
@@ -60,8 +61,15 @@ class Controls:
     ) -> None:
         self._start, self._on_change, self._adjusting = start, on_change, False
         venue = venue_of(start)
-        unused = venue.unused_fields
-        self.sliders = {name: _slider(name, at, name in unused) for name, at in positions(start).items()}
+        self.sliders = {
+            name: _slider(
+                name,
+                at,
+                name in venue.unused_fields,
+                name == "edge_snr_db" and start.tx_power_dbm is not None,
+            )
+            for name, at in positions(start).items()
+        }
         self.sliders["streams"].max = start.antennas
         if limits := venue.limits():
             self.sliders["antennas"].max = limits["antennas"]

@@ -7,6 +7,8 @@ FRONT = {
     "cache_fraction": ("M/S, cache (share of all files)", 0, 1, 0.01),
 }
 FOLDED = {
+    "shadowing_distance_m": ("σ distance (m)", 0, 20, 0.5),
+    "snr_gap_db": ("SNR gap (dB)", 0, 10, 0.5),
     "csi_error": ("Estimation error", 0, 0.3, 0.01),
     "rician_k_db": ("Line of sight (dB)", -10, 20, 2),
     "transmitters": ("Transmitters", 1, 3, 1),
@@ -32,6 +34,9 @@ TOOLTIPS = {
     "With fewer, each beam is stronger.",
     "drops": "How many times users are placed at random. More give smoother curves, and take longer.",
     "seed": "Picks the random numbers. Change it to see how much of a difference is chance.",
+    "shadowing_distance_m": "The distance over which cells are shadowed alike. The paper assumes 0, and "
+    "3GPP's indoor models have 10 m.",
+    "snr_gap_db": "The gap Γ between a modem's rates and Shannon's. Real codes have about 1 to 3.5 dB.",
     "csi_error": "The share ε of each channel's power that neither end knows, and that acts as noise. "
     "The paper assumes 0.",
     "rician_k_db": "The power κ of the direct path over that of all reflections. The paper has it off.",

@@ -76,12 +76,12 @@ def house_style() -> Iterator[None]:
 
 
 @contextmanager
-def styled_axes(ax: Axes | None, height_in: float = 2.9) -> Iterator[Axes]:
-    """The caller's axes, or new ones in a column-wide figure, with the house style in force."""
+def styled_axes(ax: Axes | None, height_in: float = 2.9, width_in: float = COLUMN_IN) -> Iterator[Axes]:
+    """The caller's axes, or new ones in a figure of this size, with the house style in force."""
     import matplotlib.pyplot as plt  # not above, since the explorer draws without it
 
     with house_style():
-        yield ax if ax is not None else plt.subplots(figsize=(COLUMN_IN, height_in))[1]
+        yield ax if ax is not None else plt.subplots(figsize=(width_in, height_in))[1]
 
 
 def figure_of(ax: Axes) -> Figure:

@@ -218,6 +218,29 @@ def test_a_scenarios_own_values_survive_a_round_trip_of_every_slider():
     panel.wait()
 
 
+def test_with_a_link_budget_the_edge_snr_is_shown_and_cannot_be_moved(tmp_path):
+    start = START.replace(tx_power_dbm=23, bandwidth_mhz=400)
+    panel = cclib.explore(start)
+    edge = panel.sliders["edge_snr_db"]
+    assert (edge.disabled, edge.readout, round(edge.value, 2)) == (True, True, 0.49)
+    panel.sliders["snr_gap_db"].value, panel.sliders["shadowing_distance_m"].value = 3, 10
+    assert_frame_equal(panel.times, cclib.simulate(start.replace(snr_gap_db=3, shadowing_distance_m=10)))
+    panel.save(tmp_path / "mine.yaml")
+    assert cclib.read_scenario(tmp_path / "mine.yaml") == panel.scenario
+
+
+def test_a_parameter_files_schemes_are_run_and_saved_again(tmp_path):
+    (path := tmp_path / "a.yaml").write_text(
+        "users: 8\nantennas: 4\ndrops: 50\nschemes:\n  - uniform_coded\n"
+        "  - {name: zero forcing, like: multi_user_coded, beamformer: zero_forcing}"
+    )
+    expected = cclib.simulate(START, ["uniform_coded", Scheme("zero forcing", beamformer="zero_forcing")])
+    cclib.explore(path).save(tmp_path / "b.yaml")
+    for name in ("a.yaml", "b.yaml"):
+        assert_frame_equal(cclib.explore(tmp_path / name).times, expected)
+    assert set(cclib.explore(path, "multi_user_coded").times["scheme"]) == {"multi_user_coded"}
+
+
 def test_hot_spots_are_scaled_to_the_venue():
     panel = cclib.explore(START.replace(room_size_m=60, room_depth_m=15))
     panel.sliders["occupancy"].value = 0.7
@@ -229,7 +252,7 @@ def test_hot_spots_are_scaled_to_the_venue():
 def test_a_channel_map_is_a_venue_whose_sliders_keep_to_what_it_holds():
     panel = cclib.explore(START.replace(radio_map=CHANNELS))
     idle = {name for name, slider in panel.sliders.items() if slider.disabled}
-    assert idle == {"shadowing_db", "edge_snr_db", "rician_k_db", "transmitters"}
+    assert idle == {"shadowing_db", "shadowing_distance_m", "edge_snr_db", "rician_k_db", "transmitters"}
     for name in ("users", "antennas", "csi_error", "occupancy"):
         panel.sliders[name].value = panel.sliders[name].max
     assert (panel.scenario.users, panel.scenario.antennas) == (30, 5)
@@ -308,10 +331,8 @@ def test_a_saved_setting_is_a_parameter_file_for_the_figures(venue, tmp_path):
     assert panel.sliders["shadowing_db"].disabled == (venue is not None)
     assert_frame_equal(cclib.simulate(cclib.read_scenario(tmp_path / "mine.yaml")), panel.times)
     for name in ("fig3_cdf", "fig7_memory"):
-        assert (
-            runner.checked_values(ROOT / "notebooks" / f"{name}.ipynb", tmp_path / "mine.yaml")["antennas"]
-            == 3
-        )
+        values, _ = runner.checked_values(ROOT / "notebooks" / f"{name}.ipynb", tmp_path / "mine.yaml")
+        assert values["antennas"] == 3
 
 
 @pytest.mark.parametrize("name, start", [("a.yaml", b"users"), ("a.png", b"\x89PNG"), ("a.pdf", b"%PDF")])

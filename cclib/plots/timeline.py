@@ -1,0 +1,71 @@
+"""The plot of one drop: who is served when, and who takes the power."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from cclib import checks
+from cclib.checks import FloatArray
+from cclib.errors import InputError
+from cclib.plots import style
+from cclib.plots.maps import MEMORY_COLOURS
+
+_COLUMNS = ("transmission", "start_s", "duration_s", "user", "cell", "power")
+_SLICES = 500  # of the time axis; the transmissions that lie within one are drawn as their mean
+_POWER_COLOURS = ListedColormap(MEMORY_COLOURS(np.linspace(0.04, 1, 256)))  # the palest still shows on white
+
+
+def _columns(table: pd.DataFrame, shares: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The start and end (C, 2) of each column of the picture, and each user's mean share (K, C) in it."""
+    start, seconds, users = (table[name].to_numpy() for name in ("start_s", "duration_s", "user"))
+    end = start + seconds
+    width = (end.max() - start.min()) / _SLICES
+    # The sum of the first and the last slice is shared only by transmissions that lie within the same one.
+    column = np.unique(start // width + end // width, return_inverse=True)[1]
+    spans = np.column_stack([pd.Series(start).groupby(column).min(), pd.Series(end).groupby(column).max()])
+    means = np.zeros((users.max() + 1, len(spans)))
+    np.add.at(means, (users, column), shares * seconds)
+    return spans, means / np.where(spans[:, 1] > spans[:, 0], np.diff(spans).ravel(), np.inf)
+
+
+def plot_drop(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
+    """The table from `explain` as a timeline: a row for each user, filled while that user is served.
+
+    The darker it is, the larger the user's share of the power. A transmission lasts as long as its weakest
+    user needs, and that user gets the most power, so a dark row is a user who holds the others up. Multicast
+    has no shares, and is drawn in grey. Transmissions too short to see are averaged with their neighbours.
+    """
+    if not isinstance(table, pd.DataFrame) or not set(_COLUMNS) <= set(table.columns):
+        raise InputError(f"table must come from explain, with the columns {checks.listed(_COLUMNS)}")
+    if table.duplicated(["transmission", "user"]).any():
+        raise InputError("table has a user twice in one transmission, so it joins several drops; select one")
+    with style.styled_axes(ax, 2.9, style.PAGE_IN) as axes:
+        axes.set(xlabel="Time (s)", ylabel="User")
+        if table.empty:
+            axes.text(0.5, 0.5, "Nothing is sent.", ha="center", transform=axes.transAxes)
+            axes.set(xticks=[], yticks=[])
+            return style.figure_of(axes)
+        multicast = table["power"].isna().all()
+        spans, means = _columns(table, table["power"].fillna(1).to_numpy())
+        cells = np.full((len(means), spans.size - 1), np.nan)  # every other column is the gap between two
+        cells[:, ::2] = np.where(means > 0, means, np.nan)
+        colours, top = ("Greys", 1.5) if multicast else (_POWER_COLOURS, None)
+        rows = np.arange(len(means) + 1) - 0.5
+        mesh = axes.pcolormesh(spans.ravel(), rows, cells, cmap=colours, vmin=0, vmax=top, rasterized=True)
+        axes.set_ylim(rows[-1], rows[0])
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+        if multicast:
+            axes.set_title("Multicast: the users of a transmission share one beam", loc="left")
+        else:
+            taken = means @ np.diff(spans).ravel() / np.diff(spans).sum()
+            user = taken.argmax()
+            cell = table.loc[table["user"] == user, "cell"].iloc[0]
+            title = f"User {user} (cell {cell}) takes the most power: {100 * taken[user]:.0f} % on average"
+            axes.set_title(title, loc="left")
+            style.figure_of(axes).colorbar(mesh, ax=axes, label="Share of the power", pad=0.02)
+    return style.figure_of(axes)
