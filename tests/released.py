@@ -9,7 +9,7 @@ from support import ROOT
 
 import cclib
 from cclib import Scenario, Scheme
-from cclib.storage.parameters import NOTEBOOK_KEYS, STUDY_KEYS
+from cclib.storage.parameters import KEYS
 from cclib.workbench import cli
 
 SCENARIOS = {
@@ -60,7 +60,7 @@ def words():
     commands = cli._parser()._subparsers._group_actions[0].choices
     found = [f"cclib {name} {flag}" for name, p in commands.items() for flag in p._option_string_actions]
     found += [f"make {name}" for name in re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.M)]
-    found += [f"key {key}" for key in STUDY_KEYS + NOTEBOOK_KEYS]
+    found += [f"key {key}" for key in KEYS]
     return sorted(found + [f"notebook {path.stem}" for path in ROOT.glob("notebooks/*.ipynb")])
 
 

@@ -24,7 +24,7 @@ from cclib.explorer.snapshots import BASELINE
 from cclib.explorer.view import View
 from cclib.plots import style
 from cclib.running.simulation import Schemes, listed_schemes, resolve
-from cclib.storage.parameters import NOTEBOOK_KEYS, STUDY_KEYS, read_parameters
+from cclib.storage.parameters import KEYS, read_parameters
 from cclib.storage.scenario_files import as_files
 from cclib.study.built_in import BUILT_IN
 from cclib.study.scenario import Scenario, checked
@@ -57,16 +57,14 @@ class Explorer:
         self._engine = Engine(self._offered, view)
 
         self._message = widgets.HTML().add_class("cclib-message")
-        self._name = widgets.Text(
-            "my_setting", description="Save", tooltip="The file's name, without ending."
-        )
+        self._name = widgets.Text("my_setting", tooltip="The saved file's name, without its ending.")
         overwrite = "Let the next save overwrite a file of that name."
         self._replace = widgets.Checkbox(description="replace", tooltip=overwrite, indent=False)
         pins = map(self._button, ("Pin curves", "Unpin", "Fit axes"), (self.pin, self.unpin, view.fit))
         saves = [
             self._button(kind.upper(), partial(self._save_clicked, kind)) for kind in ("yaml", "png", "pdf")
         ]
-        actions = [*pins, self._name, *saves, self._replace]
+        actions = [*pins, widgets.Label("Save"), self._name, *saves, self._replace]
         right = [view.results, view.status, widgets.HBox(actions).add_class("cclib-actions"), self._message]
         rules = files("cclib.explorer").joinpath("explorer.css").read_text(encoding="utf-8")
         css = widgets.HTML(f"<style>{rules}</style>", layout={"display": "none"})
@@ -136,7 +134,7 @@ class Explorer:
     def save(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Save the setting as a parameter file (.yaml), or the view as .png or .pdf.
 
-        A setting with a map or a large crowd also writes that beside it.
+        A setting with a map, a large crowd or arrays also writes those beside it.
         """
         path = Path(path).expanduser()
         if checks.choice("the file's ending", path.suffix.lower(), (".yaml", ".png", ".pdf")) == ".yaml":
@@ -212,11 +210,10 @@ def explore(scenario: Scenario | str | Path | None = None, schemes: Schemes = No
     paper's four. The other built-in schemes have switches too.
     """
     if isinstance(scenario, str | Path):
-        parameters = read_parameters(scenario, STUDY_KEYS + NOTEBOOK_KEYS)
-        scenario, schemes = (
-            parameters.scenario,
-            parameters.values.get("schemes") if schemes is None else schemes,
-        )
+        parameters = read_parameters(scenario, KEYS)
+        scenario, schemes = parameters.scenario, parameters.schemes if schemes is None else schemes
+        if parameters.walks:
+            warn("the explorer passes over the file's walks: it shows drops, in which all users ask at once")
     start = checked(scenario or Scenario())
     if start.solver != "duality":
         raise InputError("the explorer needs solver duality: with cvxpy, one move would take hours")

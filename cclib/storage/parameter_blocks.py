@@ -1,4 +1,4 @@
-"""The values of a parameter file that are mappings of their own: a map and a crowd."""
+"""The values of a parameter file that are mappings of their own: a map, a crowd and walks."""
 
 from __future__ import annotations
 
@@ -15,15 +15,22 @@ from cclib.readers.channels import read_channels
 from cclib.readers.formats import text
 from cclib.readers.surveys import read_radio_map
 from cclib.readers.tracking_logs import read_occupancy
-from cclib.storage.parameter_values import file_path, is_none, items, known_keys, number, points
+from cclib.readers.walk_logs import read_walks
+from cclib.storage.parameter_values import file_path, is_none, items, known_keys, number, points, word
 from cclib.venues.occupancy import Occupancy
 from cclib.venues.radio_map import RadioMap
+from cclib.venues.walks import RandomWalks, Walks
 
 _CHANNELS = "channels"
-_NUMBERS = (  # among the arguments under radio_map and occupancy
+_NUMBERS = (  # among the arguments under radio_map, occupancy and walks
     *("cell_size", "noise_dbm", "tx_power_dbm", "median_snr_db", "scale"),
     *("transmitter", "rx_antenna", "subcarriers", "radius_m", "background"),
+    *("speed_m_s", "seconds", "fps"),
 )
+
+
+def _lowered(value: Any) -> dict[str, Any]:
+    return {str(key).lower(): item for key, item in value.items()} if isinstance(value, Mapping) else {}
 
 
 def _arguments(key: str, given: Any, function: Callable[..., Any], *more: str) -> dict[str, Any]:
@@ -35,7 +42,7 @@ def _arguments(key: str, given: Any, function: Callable[..., Any], *more: str) -
 
 def map_arguments(value: Any, folder: Path) -> dict[str, Any]:
     """The arguments of `read_radio_map`, or with the quantity "channels" those of `read_channels`."""
-    given = {key.lower(): item for key, item in value.items()} if isinstance(value, Mapping) else {}
+    given = _lowered(value)
     quantity = str(given.get("quantity")).lower()
     reader = read_channels if quantity == _CHANNELS else read_radio_map
     arguments = _arguments("radio_map", given, reader, "quantity")
@@ -62,15 +69,20 @@ def read_map(quantity: str, **arguments: Any) -> RadioMap:
     )
 
 
+def _log_arguments(
+    key: str, given: dict[str, Any], reader: Callable[..., Any], folder: Path
+) -> dict[str, Any]:
+    arguments = _arguments(key, given, reader)
+    if "offset" in arguments:
+        arguments["offset"] = [number("offset", axis) for axis in items("offset", given["offset"])]
+    paths = given["path"] if isinstance(given["path"], list | tuple) else [given["path"]]
+    return arguments | {"path": [file_path(f"the path of {key}", log, folder) for log in paths]}
+
+
 def crowd_arguments(value: Any, folder: Path) -> dict[str, Any]:
     """The arguments of `Occupancy`, or with a path those of `read_occupancy`."""
-    given = {key.lower(): item for key, item in value.items()} if isinstance(value, Mapping) else {}
-    if "path" in given:
-        arguments = _arguments("occupancy", given, read_occupancy)
-        if "offset" in arguments:
-            arguments["offset"] = [number("offset", axis) for axis in items("offset", given["offset"])]
-        paths = given["path"] if isinstance(given["path"], list | tuple) else [given["path"]]
-        return arguments | {"path": [file_path("the path of occupancy", log, folder) for log in paths]}
+    if "path" in (given := _lowered(value)):
+        return _log_arguments("occupancy", given, read_occupancy, folder)
     arguments = _arguments("occupancy", given, Occupancy)
     if missing := [name for name in ("points", "radius_m", "background") if name not in arguments]:
         raise InputError(
@@ -100,3 +112,20 @@ def read_crowd(**arguments: Any) -> Occupancy:
             except (OSError, ValueError, EOFError) as error:
                 raise InputError(f"cannot be read as an array of numbers ({error})") from None
     return Occupancy(**arguments)
+
+
+def walk_arguments(value: Any, folder: Path) -> dict[str, Any]:
+    """The arguments of `RandomWalks`, or with a path those of `read_walks`."""
+    if not isinstance(value, Mapping) and word(value) != "random":
+        raise InputError(
+            "walks must be random, or as in {speed_m_s: 1.4, seconds: 30}, or for a tracking log as in "
+            f"{{path: log.csv, fps: 25}}; got {checks.shown(value)}"
+        )
+    if "path" in (given := _lowered(value)):
+        return _log_arguments("walks", given, read_walks, folder)
+    return vars(RandomWalks()) | _arguments("walks", given, RandomWalks, "path")
+
+
+def build_walks(**arguments: Any) -> Walks:
+    """The walks that `walk_arguments` describes."""
+    return read_walks(**arguments) if "path" in arguments else RandomWalks(**arguments)

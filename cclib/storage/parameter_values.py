@@ -19,8 +19,9 @@ SYMBOLS |= dict.fromkeys(["sigma", "σ"], "shadowing_db")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _SHARES = ("cache_fraction", "prelog", "csi_error", "background")
 _COUNTS = ("drops", "rooms", "users", "max_subpacketization", "file_bytes")
-_UNITS = {"_db": "db", "_dbm": "dbm", "_m": "m", "_size": "m", "_mhz": "mhz", "_mbit": "mbit", "_s": "s"}
-_QUANTITY = re.compile(rf"({text.NUMBER.pattern})(?:\s*/\s*({text.NUMBER.pattern}))?\s*([a-z%]*)")
+_UNITS = {"_m_s": "m/s", "seconds": "s", "_size": "m", "fps": "fps"}
+_UNITS |= {f"_{unit}": unit for unit in ("db", "dbm", "m", "mhz", "ghz", "mbit", "s")}
+_QUANTITY = re.compile(rf"({text.NUMBER.pattern})(?:\s*/\s*({text.NUMBER.pattern}))?\s*(m/s|[a-z%]*)")
 
 
 def known_keys(raw: Mapping[str, Any], keys: Collection[str], within: str = "") -> dict[str, Any]:

@@ -12,7 +12,14 @@ from cclib.errors import InputError, warn
 from cclib.readers.formats import text
 from cclib.running.simulation import NEVER_SWEPT, listed_schemes, sweep_points
 from cclib.storage import yaml_text
-from cclib.storage.parameter_blocks import crowd_arguments, map_arguments, read_crowd, read_map
+from cclib.storage.parameter_blocks import (
+    build_walks,
+    crowd_arguments,
+    map_arguments,
+    read_crowd,
+    read_map,
+    walk_arguments,
+)
 from cclib.storage.parameter_schemes import build_scheme, scheme_entries
 from cclib.storage.parameter_values import (
     file_path,
@@ -27,33 +34,36 @@ from cclib.storage.parameter_values import (
 )
 from cclib.study.scenario import FIELDS, OPTIONAL, Scenario
 from cclib.study.scheme import Scheme, check_fits
+from cclib.venues.walks import Walks
 
 MAX_PARAMETER_BYTES = 100_000
 VALUES = "_values"
 
 _SWEEPS = tuple(name + VALUES for name in FIELDS if name not in (*NEVER_SWEPT, "solver"))
 STUDY_KEYS = (*FIELDS, "schemes", *_SWEEPS)
+_WALK_KEYS = ("walks", "lookahead_s", "kept_files")
+COMMAND_KEYS = (*STUDY_KEYS, "deadline_s", *_WALK_KEYS)  # of cclib simulate
 _OWNERS = {
-    "deadline_s": "your_venue",
-    "drop": "fig1_environment",
-    "file_bytes": "worked_example",
-    "locations": "worked_example",
-    "array_file": "arrays",
+    "deadline_s": "cclib simulate and the notebooks your_venue, link_budget and walks",
+    **dict.fromkeys(_WALK_KEYS, "cclib simulate and the notebook walks"),
+    "drop": "the notebook fig1_environment",
+    **dict.fromkeys(["file_bytes", "locations"], "the notebook worked_example"),
+    "array_file": "the notebook arrays",
 }
-NOTEBOOK_KEYS = tuple(_OWNERS)
-KEYS = STUDY_KEYS + NOTEBOOK_KEYS
+KEYS = (*STUDY_KEYS, *_OWNERS)
 
 
 @dataclass(frozen=True)
 class Parameters:
     """A checked set of parameters. `values` holds each as a plain value, with paths made absolute.
 
-    `schemes` holds names and `Scheme`s for `simulate`, and is None where the parameters list none.
+    `schemes` holds names and `Scheme`s for `simulate`. It and `walks` are None where the parameters have none.
     """
 
     scenario: Scenario
     values: dict[str, Any]
     schemes: list[str | Scheme] | None = None
+    walks: Walks | None = None
 
     @property
     def sweeps(self) -> dict[str, list[Any]]:
@@ -85,7 +95,7 @@ def interpret(
     The `cell` gives the library's keys that `raw` leaves out. Its other values are not returned.
     """
     if others := [key.lower() for key in raw if key.lower() in _OWNERS.keys() - keys]:
-        raise InputError(f"{others[0]} serves only the notebook {_OWNERS[others[0]]}; remove it here")
+        raise InputError(f"{others[0]} serves only {_OWNERS[others[0]]}; remove it here")
     standard, cell = vars(Scenario()), cell or {}
     # A value that only repeats the scenario's default is left out, or it would clash with a radio map.
     defaults = {k: v for k, v in cell.items() if k in KEYS and (k not in standard or v != standard[k])}
@@ -106,7 +116,15 @@ def interpret(
             sweep_points(scenario, {name: swept})
     if "drop" in values:
         checks.count("drop", values["drop"], 0, scenario.drops - 1)
-    return replace(parameters, schemes=_schemes(parameters))
+    return replace(parameters, schemes=_schemes(parameters), walks=_walks(values))
+
+
+def _walks(values: Mapping[str, Any]) -> Walks | None:
+    if values.get("walks"):
+        return build_walks(**values["walks"])
+    if (values.get("lookahead_s", 0), values.get("kept_files", 1)) != (0, 1):
+        raise InputError("lookahead_s and kept_files need walks, as in walks: random")
+    return None
 
 
 def _schemes(parameters: Parameters) -> list[str | Scheme] | None:
@@ -122,12 +140,14 @@ def _schemes(parameters: Parameters) -> list[str | Scheme] | None:
 
 
 def _value(key: str, value: Any, folder: Path) -> Any:
-    if key in (*OPTIONAL, "array_file", "schemes") and is_none(value):
+    if key in (*OPTIONAL, "array_file", "schemes", "walks", "deadline_s") and is_none(value):
         return None
     if key == "radio_map":
         return map_arguments(nested(key, value), folder)
     if key == "occupancy":
         return crowd_arguments(nested(key, value), folder)
+    if key == "walks":
+        return walk_arguments(nested(key, value), folder)
     if key == "transmitters":
         return points(key, value)
     if key == "array_file":

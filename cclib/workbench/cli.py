@@ -8,11 +8,13 @@ import gc
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from cclib.errors import ArrayError, ConvergenceError, InputError, NotebookError
+from cclib.errors import ArrayError, ConvergenceError, InputError, NotebookError, warn
 from cclib.version import __version__
 
 
@@ -51,32 +53,38 @@ def _simulate(arguments: argparse.Namespace) -> int:
     from cclib.running.cluster import connect
     from cclib.running.simulation import sweep
     from cclib.running.tuning import TUNED_NAMES
-    from cclib.storage.parameters import STUDY_KEYS, read_parameters
+    from cclib.running.walking import simulate_walks
+    from cclib.storage.parameters import COMMAND_KEYS, read_parameters
     from cclib.storage.results import write_results, write_table
     from cclib.workbench import workspace
 
-    parameters = read_parameters(arguments.params, STUDY_KEYS)
+    parameters = read_parameters(arguments.params, COMMAND_KEYS)
     percentiles = checked_percentiles(arguments.percentile or 95)
-    schemes, fields = parameters.schemes, parameters.sweeps
+    schemes, fields, values = parameters.schemes, parameters.sweeps, parameters.values
+    study: Callable[..., Any] = sweep
+    if parameters.walks:
+        ahead = {key: values[key] for key in ("lookahead_s", "kept_files") if key in values}
+        study = partial(simulate_walks, walks=parameters.walks, **ahead)
+        if "drops" in values:
+            warn("drops changes nothing with walks; for a larger sample, raise rooms or the walks' seconds")
     for output in filter(None, (arguments.csv, arguments.save)):  # found out now, not after the run
         if output.is_dir() or output.resolve() == arguments.params.resolve():
             raise InputError(f"cannot write to {output}: it is a folder, or the parameter file")
         output.parent.mkdir(parents=True, exist_ok=True)
-    chunks = arguments.checkpoint or workspace.chunk_folder(Path(), parameters.values)
+    chunks = arguments.checkpoint or workspace.chunk_folder(Path(), values)
     with connect(arguments.scheduler) if arguments.scheduler else nullcontext() as client:
-        times = sweep(
-            parameters.scenario, schemes, arguments.workers, checkpoint=chunks, client=client, **fields
-        )
-    summary = summarize(times, percentiles)
+        execution = {"workers": arguments.workers, "checkpoint": chunks, "client": client}
+        times = study(parameters.scenario, schemes, **execution, **fields)
+    summary = summarize(times, percentiles, values.get("deadline_s"))
     show(summary)
     note_estimates(times)
-    if not fields and set(schemes or ()) & set(TUNED_NAMES):
+    if not (fields or parameters.walks) and set(schemes or ()) & set(TUNED_NAMES):
         print()
         show(describe(parameters.scenario, schemes))
     if arguments.csv:
         write_table(summary, arguments.csv)
     if arguments.save:
-        write_results(arguments.save, times, parameters.values)
+        write_results(arguments.save, times, values)
     if not arguments.checkpoint:
         workspace.discard_chunks(chunks)
     return 0

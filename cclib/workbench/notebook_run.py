@@ -97,7 +97,8 @@ class NotebookRun:
             keys = accepted_keys(cell)
             parameters = interpret({key: namespace[key] for key in given}, keys, self._inputs, cell)
         self._values = parameters.values | {k: v for k, v in cell.items() if k not in (*KEYS, *given)}
-        self.scenario, self._schemes = parameters.scenario, parameters.schemes
+        self.scenario = parameters.scenario
+        self._built = {"schemes": parameters.schemes, "walks": parameters.walks}
 
         for field in parameters.sweeps:
             if (field in given and field not in cell) or self[field] != getattr(Scenario(), field):
@@ -141,8 +142,8 @@ class NotebookRun:
     def __getitem__(self, key: str) -> Any:
         if key in FIELDS:
             return getattr(self.scenario, key)
-        if key == "schemes" and key in self._values:
-            return self._schemes
+        if key in self._built and key in self._values:
+            return self._built[key]
         return (self._values if key in self._values else self._variables)[key]
 
     def resolve(self, path: str | Path) -> Path:

@@ -10,8 +10,8 @@ PAPER_FIGURES = ["fig3", "fig4", "fig5", "fig6", "fig7", "fig8"]
 ROUNDS = 3
 _ONE_KERNEL = """
 import sys
-from cclib.workbench import cli, kernels
-kernels.MOST_KERNELS = 1
+from cclib.workbench import cli, side_by_side
+side_by_side.MOST_KERNELS = 1
 sys.exit(cli.main())
 """
 

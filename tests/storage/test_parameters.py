@@ -96,5 +96,7 @@ def test_a_map_is_found_beside_the_parameter_file_and_excludes_the_hall(tmp_path
 
 def test_another_notebooks_key_is_named_as_such(tmp_path):
     (tmp_path / "venue.yaml").write_text("deadline_s: 1")
-    with pytest.raises(ValueError, match="deadline_s serves only the notebook your_venue"):
+    with pytest.raises(
+        ValueError, match="deadline_s serves only cclib simulate and the notebooks your_venue"
+    ):
         read_parameters(tmp_path / "venue.yaml", STUDY_KEYS)

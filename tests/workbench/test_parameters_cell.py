@@ -63,7 +63,7 @@ def test_a_name_that_nothing_reads_draws_a_warning(session, line, hint):
 def test_one_value_of_a_swept_field_draws_a_note_unless_it_is_the_default(session):
     assert session(f"{CELL}\nusers_values = [2, 4]", opening("mine"))[1] == ""
     told = session(f"{CELL}\nshadowing_db = 12\nshadowing_db_values = [2, 4]", opening("mine"))[1]
-    assert "shadowing_db_values takes the place of the one value" in told
+    assert "shadowing_db_values replaces the one value" in told
 
 
 @pytest.mark.parametrize("reader", ["print(sigma)", "print(run['sigma'])"])
