@@ -14,7 +14,7 @@ from cclib.analysis.printing import three_digits
 from cclib.analysis.summary import compare, summarize
 from cclib.errors import InputError
 from cclib.plots import style
-from cclib.plots.looks import field_label, looks, percentile_label
+from cclib.plots.looks import field_label, looks, percentile_label, time_words
 from cclib.plots.swept import Swept, varying_fields
 from cclib.study.built_in import PROPOSED
 from cclib.study.scheme import Scheme
@@ -67,7 +67,7 @@ def plot_heatmap(
     if baseline is None:
         table = summarize(times, percentile)
         values, title = table[f"p{percentile:g}"], look[name].label
-        key = f"Delivery time, {percentile_label(percentile)} (s)"
+        key = f"{time_words(times)[0]}, {percentile_label(percentile)} (s)"
     else:
         table = compare(times, baseline, percentile)
         values, title = table[f"p{percentile:g}_ratio"], f"{look[name].label}\nover {look[baseline].label}"

@@ -3,7 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from cclib import checks
+from cclib.analysis.intervals import is_walk
 from cclib.errors import InputError
 from cclib.plots.style import literal
 from cclib.study.built_in import BOUND_SUFFIX, BUILT_IN, FLOOR_SUFFIX, split_name
@@ -78,6 +81,11 @@ def looks(names: Iterable[str], labels: Mapping[str, str] | None = None) -> dict
     for name in labels:
         checks.choice("a scheme in labels", name, known | found)
     return found
+
+
+def time_words(times: pd.DataFrame) -> tuple[str, str]:
+    """What a table's times are called, and its rows."""
+    return ("Wait", "visits") if is_walk(times) else ("Delivery time", "drops")
 
 
 def field_label(field: object) -> str:

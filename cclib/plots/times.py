@@ -12,28 +12,38 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from cclib import checks
-from cclib.analysis.intervals import one_run
+from cclib.analysis.intervals import is_walk, one_run
 from cclib.analysis.summary import summarize, swept_fields
 from cclib.checks import FloatArray
 from cclib.errors import InputError
+from cclib.link.kernels.walkers import TICK_S
 from cclib.plots import style
 from cclib.plots.heatmap import plot_heatmap
-from cclib.plots.looks import CDF_LABEL, CDF_TICKS, TIME_LABEL, looks, percentile_label
+from cclib.plots.looks import CDF_TICKS, TIME_LABEL, looks, percentile_label, time_words
 from cclib.plots.swept import Swept, varying_fields
 
 _MEAN: dict[str, Any] = {"linestyle": ":", "linewidth": 0.7, "markersize": 2.6, "mfc": "white", "mew": 0.5}
 _UNLABELLED = "_nolegend_"
+_GUIDE: dict[str, Any] = {"color": "#888888", "linewidth": 0.5, "zorder": 1, "label": _UNLABELLED}
 
 
-def time_axis(ax: Axes, name: str, label: str = TIME_LABEL) -> None:
-    """Fit axis "x" or "y" to the times on all axes that share it: logarithmic, unless one of them is 0."""
+def time_axis(ax: Axes, name: str, label: str = TIME_LABEL, waits: bool = False) -> None:
+    """Fit axis "x" or "y" to the times on all axes that share it: logarithmic, unless one of them is 0.
+
+    `waits` run from 0 to many seconds, so their axis is linear up to one tick and logarithmic beyond.
+    """
     style.grid(ax)
     sharing = (ax.get_shared_x_axes() if name == "x" else ax.get_shared_y_axes()).get_siblings(ax)
     ends = np.array([getattr(other.dataLim, f"interval{name}") for other in sharing])
     least, most = ends[:, 0].min(), ends[:, 1].max()
-    if least > 0:
+    if waits and least < TICK_S and most > 10 * TICK_S:
+        getattr(ax, f"set_{name}scale")("symlog", linthresh=TICK_S, linscale=0.4, subs=range(2, 10))
+        ax.set(**{f"{name}lim": (-0.15 * TICK_S, 1.2 * most)})
+        getattr(ax, f"{name}axis").set_major_formatter(StrMethodFormatter("{x:g}"))
+    elif least > 0:
         margin = max(most / least, 1.5) ** 0.04
         low, high = least / margin, most * margin
         ax.set(**{f"{name}scale": "log", f"{name}lim": (low, high)})
@@ -52,14 +62,21 @@ def cdf_points(seconds: FloatArray, most: int = 2_000) -> tuple[FloatArray, Floa
 
 
 def plot_cdf(
-    times: pd.DataFrame, ax: Axes | None = None, *, labels: Mapping[str, str] | None = None
+    times: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    labels: Mapping[str, str] | None = None,
+    deadline_s: float | None = None,
 ) -> Figure:
-    """The distribution of the delivery time under each scheme, for a table from `simulate`.
+    """The distribution of the delivery time under each scheme, for a table from `simulate` or a walk's.
 
-    `labels` maps schemes' names to the legend's text.
+    `labels` maps schemes' names to the legend's text. `deadline_s` is marked by an upright line: a scheme
+    meets it if its curve reaches 0.95 to the left of that line.
     """
-    for name in varying_fields(times):
-        raise InputError(f"times holds several values of {name}; select one, or use plot_sweep")
+    if varying := varying_fields(times):
+        raise InputError(f"times holds several values of {varying[0]}; select one, or use plot_sweep")
+    deadline_s = None if deadline_s is None else checks.positive("deadline_s", deadline_s)
+    quantity, rows = time_words(times)
     curves = [
         (look, *cdf_points(one_run(times[times["scheme"] == name])))
         for name, look in looks(times["scheme"].unique(), labels).items()
@@ -69,9 +86,12 @@ def plot_cdf(
         for look, x, y in curves:
             marks = np.searchsorted(y, [0.1, 0.3, 0.5, 0.7, 0.9]).tolist()
             lines += axes.step(x, y, where="post", markevery=marks, **look.line)
-        axes.axhline(0.95, color="#888888", linewidth=0.5, zorder=1, label=_UNLABELLED)
-        axes.set(ylabel=CDF_LABEL, ylim=(0, 1.01), yticks=CDF_TICKS)
-        time_axis(axes, "x")
+        axes.axhline(0.95, **_GUIDE)
+        if deadline_s is not None:
+            axes.axvline(deadline_s, **_GUIDE | {"color": "black", "linewidth": 0.7, "linestyle": "--"})
+            lines.append(Line2D([], [], c="black", lw=0.7, ls="--", label=f"Deadline, {deadline_s:g} s"))
+        axes.set(ylabel=f"Share of {rows} (CDF)", ylim=(0, 1.01), yticks=CDF_TICKS)
+        time_axis(axes, "x", f"{quantity} (s)", is_walk(times))
         style.legend_above(axes, lines)
     return style.figure_of(axes)
 
@@ -84,22 +104,26 @@ def plot_sweep(
     mean: bool = False,
     band: bool = True,
     labels: Mapping[str, str] | None = None,
+    deadline_s: float | None = None,
 ) -> Figure:
     """A percentile of each scheme's time, against the field that `sweep` varied.
 
     `band` shades the percentile's 95 % interval, `mean` adds the means as dotted lines, and `labels` maps
-    schemes' names to the legend's text. Two swept fields give `plot_heatmap`.
+    schemes' names to the legend's text. Two swept fields give `plot_heatmap`. With `deadline_s`, it shows the
+    share that is late instead, and a grey line at the share that the percentile allows.
     """
+    if mean and deadline_s is not None:
+        raise InputError("mean draws times and deadline_s draws shares, so give only one of them")
     fields = varying_fields(times) or swept_fields(times)[:1]
-    if len(fields) == 2 and not mean:
+    if len(fields) == 2 and not mean and deadline_s is None:
         return plot_heatmap(times, ax=ax, percentile=percentile, labels=labels)
     if len(fields) != 1:
         raise InputError(
-            f"plot_sweep needs one swept field, or two for a heat map without means, "
+            f"plot_sweep needs one swept field, or two for a heat map without means or a deadline, "
             f"got {checks.listed(fields) or 'none'}"
         )
-    summary = summarize(times, percentile)
-    tail, statistic = f"p{percentile:g}", percentile_label(percentile)
+    summary, (quantity, counted) = summarize(times, percentile, deadline_s), time_words(times)
+    tail, statistic = f"p{percentile:g}" if deadline_s is None else "late", percentile_label(percentile)
     schemes = looks(summary["scheme"].unique(), labels)
     with style.styled_axes(ax, 3.2 if mean else 2.9) as axes:
         places = Swept(summary[fields[0]]).lay_out(axes)
@@ -117,6 +141,14 @@ def plot_sweep(
         if mean:
             keys.append(Line2D([], [], color="#666666", marker="o", label=statistic))
             keys.append(Line2D([], [], color="#666666", marker="o", label="Mean", **_MEAN))
-        time_axis(axes, "y", TIME_LABEL if mean else f"Delivery time, {statistic} (s)")
+        if deadline_s is None:
+            time_axis(
+                axes, "y", f"{quantity} (s)" if mean else f"{quantity}, {statistic} (s)", is_walk(times)
+            )
+        else:
+            style.grid(axes)
+            axes.axhline(1 - percentile / 100, **_GUIDE | {"color": "#555555"})
+            axes.set_ylabel(f"Share of {counted} over {deadline_s:g} s")
+            axes.yaxis.set_major_formatter(PercentFormatter(1))
         style.legend_above(axes, keys)
     return style.figure_of(axes)

@@ -233,3 +233,30 @@ def test_an_arrays_axes_are_users_and_subfiles_and_a_matrix_takes_the_words_that
     for labels, cause in [({"H": ("a", "b")}, "a title in labels"), ({"G": "ab"}, "columns and the rows")]:
         with pytest.raises(cclib.InputError, match=cause):
             cclib.plot_arrays(matrices, labels=labels)
+
+
+def test_a_deadline_is_marked_and_in_view_even_beyond_the_times():
+    axes = cclib.plot_cdf(constant(3), deadline_s=20).axes[0]
+    assert list(axes.lines[-1].get_xdata()) == [20, 20] and axes.get_xlim()[1] > 20
+    assert axes.get_legend().get_texts()[-1].get_text() == "Deadline, 20 s"
+    with pytest.raises(cclib.InputError, match="deadline_s must be above 0"):
+        cclib.plot_cdf(constant(3), deadline_s=0)
+
+
+def test_with_a_deadline_a_sweep_plots_the_late_share():
+    times = pd.concat([constant(1, users=2), constant(3, users=4)])
+    axes = cclib.plot_sweep(times, deadline_s=2).axes[0]
+    assert axes.lines[0].get_xydata().tolist() == [[2, 0], [4, 1]]
+    assert axes.lines[1].get_ydata() == pytest.approx([0.05, 0.05])
+    assert axes.get_ylabel() == "Share of drops over 2 s"
+    with pytest.raises(cclib.InputError, match="only one of them"):
+        cclib.plot_sweep(times, mean=True, deadline_s=2)
+
+
+def test_a_walks_cdf_shows_waits_of_0_and_of_seconds():
+    waits = np.append(np.zeros(90), np.geomspace(0.02, 9, 10))
+    times = constant(0).rename(columns={"drop": "entered_s"}).assign(user=0, delivery_time=waits)
+    axes = cclib.plot_cdf(times).axes[0]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Wait (s)", "Share of visits (CDF)")
+    places = axes.transAxes.inverted().transform(axes.transData.transform([(0, 0), (0.1, 0), (9, 0)]))[:, 0]
+    assert 0 < places[0] < 0.1 and 0.3 < places[1] < 0.6 and 0.9 < places[2] < 1
