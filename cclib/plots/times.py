@@ -88,8 +88,9 @@ def plot_cdf(
             lines += axes.step(x, y, where="post", markevery=marks, **look.line)
         axes.axhline(0.95, **_GUIDE)
         if deadline_s is not None:
-            axes.axvline(deadline_s, **_GUIDE | {"color": "black", "linewidth": 0.7, "linestyle": "--"})
-            lines.append(Line2D([], [], c="black", lw=0.7, ls="--", label=f"Deadline, {deadline_s:g} s"))
+            mark: dict[str, Any] = {"color": "black", "linewidth": 0.7, "linestyle": "--"}
+            axes.axvline(deadline_s, label=_UNLABELLED, **mark)
+            lines.append(Line2D([], [], label=f"Deadline, {deadline_s:g} s", **mark))
         axes.set(ylabel=f"Share of {rows} (CDF)", ylim=(0, 1.01), yticks=CDF_TICKS)
         time_axis(axes, "x", f"{quantity} (s)", is_walk(times))
         style.legend_above(axes, lines)
@@ -147,7 +148,7 @@ def plot_sweep(
             )
         else:
             style.grid(axes)
-            axes.axhline(1 - percentile / 100, **_GUIDE | {"color": "#555555"})
+            axes.axhline(1 - percentile / 100, **_GUIDE)
             axes.set_ylabel(f"Share of {counted} over {deadline_s:g} s")
             axes.yaxis.set_major_formatter(PercentFormatter(1))
         style.legend_above(axes, keys)

@@ -57,7 +57,7 @@ KEYS = (*STUDY_KEYS, *_OWNERS)
 class Parameters:
     """A checked set of parameters. `values` holds each as a plain value, with paths made absolute.
 
-    `schemes` holds names and `Scheme`s for `simulate`. It and `walks` are None where the parameters have none.
+    `schemes` holds names and `Scheme`s for `simulate`. It and `walks` are None where none are given.
     """
 
     scenario: Scenario

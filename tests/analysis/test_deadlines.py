@@ -78,7 +78,7 @@ def test_most_users_says_if_one_is_late_or_the_limit_is_reached():
 
 
 def test_most_users_on_walks_agrees_with_a_plain_sweep():
-    scenario, walks = Scenario(antennas=2, rooms=10, file_mbit=14, room_size_m=10), RandomWalks(seconds=3)
+    scenario, walks = Scenario(antennas=2, rooms=10, file_mbit=9, room_size_m=10), RandomWalks(seconds=3)
     table = cclib.simulate_walks(scenario, "multi_user_coded", walks, users=range(1, 15))
     with warnings.catch_warnings(action="ignore"):  # of the few visits of such short walks
         expected = plain_sweep(cclib.summarize(table), 0.1, "p95")
