@@ -137,15 +137,19 @@ class SharedCaches:
             loads, steps = phases.loads[busy, phase], phases.step[busy] + phase
             arrays = [self.ladder[step] for step in steps.tolist()]
             sampled = np.array([array.transmissions > summed for array in arrays])
-            sampling = np.where(sampled, 2 * seeds[busy] + phase, -1)
             means = np.full(len(busy), np.nan)
             if link.has_curves and self.has_curves:
+                if sampled.any():  # n users with data make at most 2^n different transmissions
+                    sampled &= np.count_nonzero(loads, axis=1) > math.log2(max(summed, 1))
+                sampling = np.where(sampled, 2 * seeds[busy] + phase, -1)
                 groups, nulling = self.levels[steps] + 1, link.beamformer == "zero_forcing"
                 means = mean_transmission_times(
                     channels[busy], loads, self.profiles, groups, sampling, link.modem, nulling
                 )
             for i in np.flatnonzero(np.isnan(means)):
-                means[i] = self._mean_one_by_one(arrays[i], channels[busy[i]], loads[i], sampling[i], link)
+                sampled[i] = arrays[i].transmissions > summed
+                seed = 2 * seeds[busy[i]] + phase if sampled[i] else -1
+                means[i] = self._mean_one_by_one(arrays[i], channels[busy[i]], loads[i], seed, link)
             # N transmissions each carry turns / N of their users' loads.
             times[busy] += means * [array.turns for array in arrays]
             estimated[busy] |= sampled

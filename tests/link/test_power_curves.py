@@ -6,7 +6,10 @@ from scipy.optimize import brentq
 from support import rayleigh
 
 import cclib
+from cclib.deliveries.profiles import SharedCaches
+from cclib.link.kernels import mean_times
 from cclib.link.kernels.mean_times import mean_transmission_times
+from cclib.link.timing import Link
 
 
 def means(channels, loads, profiles, group, seeds=-1):
@@ -105,3 +108,32 @@ def test_a_sample_is_unbiased_and_keeps_its_standard_error(profiles, group):
     errors = means(channels, loads, profiles, group, np.arange(400)) / exact - 1
     assert abs(errors.mean()) < 0.001
     assert 0.004 < errors.std() < 0.006
+
+
+@pytest.mark.parametrize("asking", [1, 2, 4, 9])
+def test_a_few_users_among_many_profiles_are_summed_exactly(asking):
+    """With 14 profiles, level 4 has 2,002 transmissions, which a full drop would sample."""
+    channels = rayleigh(np.random.default_rng(asking), 28, 2)
+    cached = np.where(np.arange(28) * 5 % 28 < asking, 4 / 14, 1)
+    listed = cclib.transmissions(channels, cached)
+    expected = sum(cclib.beamform(t.channels, t.sizes, t.interference).time for t in listed)
+    [time], [estimated] = SharedCaches(28, 2).times(channels[None], cached[None], np.arange(1), Link())
+    assert time == pytest.approx(expected, rel=2e-6) and not estimated
+
+
+@pytest.mark.parametrize("snr_db", [(-40, -20), (0, 30), (-40, 60)])
+def test_zero_forcing_on_the_curves_matches_the_general_solver(snr_db):
+    channels, loads = drops(5, 12, 4, snr_db)
+    for h, m in zip(channels, 1 - loads, strict=True):
+        problems = [(t.channels, t.sizes, t.interference) for t in cclib.transmissions(h, m)]
+        expected = sum(cclib.beamform(*problem, beamformer="zero_forcing").time for problem in problems)
+        assert cclib.delivery_time(h, m, beamformer="zero_forcing") == pytest.approx(expected, rel=2e-6)
+
+
+@pytest.mark.parametrize("snr_db", [(-30, -10), (0, 30)])
+def test_the_shared_grid_gives_the_times_of_the_curves_themselves(snr_db, monkeypatch):
+    channels, loads = drops(4, 160, 2, snr_db)
+    on_grid = means(channels, loads, 80, 25, seeds=3)
+    monkeypatch.setattr(mean_times, "_FEW_PROFILES", 80)
+    on_curves = means(channels, loads, 80, 25, seeds=3)
+    assert on_grid == pytest.approx(on_curves, rel=1e-6) and (on_grid != on_curves).any()

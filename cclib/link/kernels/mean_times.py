@@ -27,23 +27,52 @@ _COLUMNS = 512  # of that grid, which are held at once
 
 
 @inner_kernel
+def _log_choose(n: int, k: int) -> float:
+    return math.lgamma(n + 1) - (math.lgamma(k + 1) + math.lgamma(n - k + 1))
+
+
+@inner_kernel
 def _exact_mean(p: Profiles, group: int) -> float:
-    """The mean time over every set of `group` profiles."""
-    profiles, members = p.size.size, p.table[:group]
+    """The mean time over every set of `group` profiles.
+
+    Sets that differ only in profiles without data take the same time, and are solved once. In a walk, most
+    profiles have none.
+    """
+    profiles, busy, idle = p.size.size, 0, 0
+    order = p.table[:profiles]  # those with data, and then the others
+    for g in range(profiles):
+        if p.size[g]:
+            order[busy], busy = g, busy + 1
+        else:
+            order[profiles - 1 - idle], idle = g, idle + 1
+    mean = 0.0
+    for count in range(max(group - idle, 1), min(group, busy) + 1):
+        chance = _log_choose(busy, count) + _log_choose(idle, group - count) - _log_choose(profiles, group)
+        mean += math.exp(chance) * _mean_over_sets(p, busy, count, group)
+    return mean
+
+
+@inner_kernel
+def _mean_over_sets(p: Profiles, busy: int, count: int, group: int) -> float:
+    """The mean time over every set of `count` of the `busy` profiles, filled up to `group` with idle ones."""
+    profiles = p.size.size
+    order, chosen, members = p.table, p.table[profiles:], p.table[2 * profiles : 2 * profiles + group]
     for i in range(group):
-        members[i] = i
+        chosen[i] = i if i < count else busy + i - count
     total, visited = 0.0, 0
     while True:
+        for i in range(group):
+            members[i] = order[chosen[i]]
         total += capped_time(p, members, transmission_speed(p, members, math.inf))
         visited += 1
-        i = group - 1
-        while i >= 0 and members[i] == profiles - group + i:
+        i = count - 1
+        while i >= 0 and chosen[i] == busy - count + i:
             i -= 1
         if i < 0 or math.isnan(total):
             return total / visited
-        members[i] += 1
-        for j in range(i + 1, group):
-            members[j] = members[j - 1] + 1
+        chosen[i] += 1
+        for j in range(i + 1, count):
+            chosen[j] = chosen[j - 1] + 1
 
 
 @inner_kernel
@@ -108,7 +137,7 @@ def _memory(profiles: int, users: int, modem: Modem, zero_forcing: bool) -> Prof
         reciprocal=np.zeros(n),
         inverse=np.zeros((n + 1, n), np.complex128),
         system=np.zeros((n, n + 2)),
-        table=np.zeros(max(2 * profiles, n), np.int64),
+        table=np.zeros(max(3 * profiles, n), np.int64),
     )
 
 
