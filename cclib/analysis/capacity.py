@@ -22,6 +22,8 @@ from cclib.study.scenario import Scenario, checked, venue_of
 from cclib.study.scheme import Scheme
 from cclib.venues.walks import Walks
 
+_MANY = 200  # users, from which a study takes seconds, and one more user changes little
+
 
 def most_users(
     scenario: Scenario,
@@ -38,9 +40,10 @@ def most_users(
     """Each scheme's capacity: the last K before the first whose 95th percentile is over `deadline_s` seconds.
 
     One more user can shorten the time, since cache profiles come whole. So every K near the deadline is
-    tried, and only stretches that are well within it at both ends are passed over. `scenario.users` is not
-    used, and a tuned scheme is searched anew at each K. A `ResultWarning` says if even one user is late, or
-    if the limit on users is reached.
+    tried, and only stretches that are well within it at both ends are passed over. From 200 users on, so is
+    any stretch of under 6 % that is within it at both ends. `scenario.users` is not used, and a tuned scheme
+    is searched anew at each K. A `ResultWarning` says if even one user is late, or if the limit on users is
+    reached.
 
     Parameters
     ----------
@@ -62,7 +65,10 @@ def most_users(
     study = None if walks is None else WalkStudy(walks, lookahead_s, kept_files, schemes)
     announce([Job(scenario, tuple(scheme for scheme in schemes if isinstance(scheme, Scheme)))])
 
+    doing = [""]
+
     def times_at(scheme: str | Scheme, tick: Tick, users: int) -> pd.DataFrame:
+        doing[0] = f"most users for {scheme if isinstance(scheme, str) else scheme.name}, trying {users:,}"
         point, tuner = scenario.replace(users=users), partial(search, workers=None, tick=tick)
         if study is None:
             jobs = [resolve(point, scheme, tuner)]
@@ -73,7 +79,7 @@ def most_users(
     rows = []
     for scheme in schemes:
         name = scheme if isinstance(scheme, str) else scheme.name
-        with progress_bar(f"most users for {name}", None, " rooms" if study else " drops") as tick:
+        with progress_bar(lambda: doing[0], None, " rooms" if study else " drops") as tick:
             found = _capacity(partial(times_at, scheme, tick), deadline_s, step, limit, scenario.antennas)
         if found["users"] == 0:
             warn(f"{name} misses the deadline even with {'one user' if step == 1 else f'{step} users'}")
@@ -102,6 +108,8 @@ def _capacity(
         if high - low == step:
             return None if within(column, high) else high
         margin = 1.05 + 2 * antennas / low  # more than the time ripples by, as profiles of L users fill
+        if low >= _MANY and high - low <= low / 16:
+            margin = 1
         if within(column, low, margin) and within(column, high, margin):
             return None
         middle = (low + high) // (2 * step) * step

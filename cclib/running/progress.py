@@ -66,17 +66,18 @@ def _destination(drops: int | None) -> dict[str, Any]:
 
 
 @contextmanager
-def progress_bar(label: str, drops: int | None, unit: str = " drops") -> Iterator[Tick]:
+def progress_bar(label: str | Callable[[], str], drops: int | None, unit: str = " drops") -> Iterator[Tick]:
     """A bar that appears once the work has taken two seconds. TQDM_DISABLE=1 turns it off.
 
-    A tick of no drops keeps its clock going.
+    A tick of no drops keeps its clock going. A `label` that is a function is asked again at each tick.
     """
     options = {"ncols": 79, "nrows": 20}  # tqdm draws nothing on a terminal that reports no size
     # tqdm's smoothed rate leaves out the time between ticks of no drops, so the plain mean is used.
     options |= {"delay": DELAY_S, "leave": False, "miniters": 0, "smoothing": 0} | _destination(drops)
-    with tqdm(desc=label, total=drops, unit=unit, **options) as bar:
+    with tqdm(total=drops, unit=unit, **options) as bar:
 
         def tick(done: int, from_disk: bool) -> None:
+            bar.desc = label() if callable(label) else label
             if not from_disk:
                 bar.update(done)
             elif bar.total:

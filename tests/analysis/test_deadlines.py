@@ -67,6 +67,18 @@ def test_most_users_stops_at_the_first_failure_and_passes_over_what_is_far_from_
     assert cclib.most_users(scenario, 1, scheme, step=6)["users"].item() == 198
 
 
+def test_most_users_does_not_try_each_of_many_users_where_the_time_levels_off():
+    tried = set()
+
+    def rule(channels, cached, scenario):
+        tried.add(scenario.users)
+        return scenario.users**0.1
+
+    scenario = Scenario(antennas=1, drops=100, rooms=10, room_size_m=2)
+    assert cclib.most_users(scenario, 700.5**0.1, Scheme("mine", "uniform", rule))["users"].item() == 700
+    assert len(tried) < 50
+
+
 def test_most_users_says_if_one_is_late_or_the_limit_is_reached():
     venue = cclib.ChannelMap(np.arange(14).reshape(7, 2), np.ones((7, 1)))
     for deadline, users, message in [(1e-3, 0, "even with one user"), (1e3, 7, "limit of 7 users")]:
