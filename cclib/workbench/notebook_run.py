@@ -33,8 +33,8 @@ PARAMETER_FOLDER = "CCLIB_PARAMETER_FOLDER"  # where relative paths start
 
 
 def accepted_keys(cell: Collection[str]) -> list[str]:
-    """The keys of a parameters cell. A notebook that has `drops` takes every `Scenario` field."""
-    return list(dict.fromkeys([*cell, *(FIELDS if "drops" in cell else ())]))
+    """The keys of a parameters cell. A notebook that has `drops` or `walks` takes every `Scenario` field."""
+    return list(dict.fromkeys([*cell, *(FIELDS if "drops" in cell or "walks" in cell else ())]))
 
 
 def _is_interactive(namespace: Mapping[str, Any]) -> bool:

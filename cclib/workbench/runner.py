@@ -80,6 +80,10 @@ def make_figures(names: list[str], parameter_file: Path | None, results: Path, s
                 notebook_run.PARAMETER_FOLDER: file.parent.resolve(),
             }
             tasks.append(Task(notebook, values[name], shared | {key: str(path) for key, path in own.items()}))
+        if (
+            not names
+        ):  # those with the most code tend to take longest, and one that started last would end alone
+            tasks.sort(key=lambda task: -sum(map(len, cells.read_notebook(task.notebook).code)))
         try:
             run_side_by_side(tasks, lambda path, executed: _write_notebook(executed, staging / path.name))
         except NotebookError as error:
