@@ -1,6 +1,7 @@
 """The manual is true: its code runs, its outputs are current, and it lists every public name."""
 
 import dataclasses
+import inspect
 import json
 import re
 import shlex
@@ -81,6 +82,17 @@ def test_the_reference_lists_exactly_the_public_names():
     )
     assert sorted(listed) == sorted(cclib.__all__)
     assert all(getattr(cclib, name).__doc__ for name in listed)
+
+
+def test_help_shows_types_as_they_are_written_and_not_expanded():
+    public = [getattr(cclib, name) for name in cclib.__all__]
+    classes = [item for item in public if isinstance(item, type)]
+    methods = [item for owner in classes for name, item in inspect.getmembers(owner) if name[0] != "_"]
+    callables = [item for item in public + methods if inspect.isfunction(item) or inspect.ismethod(item)]
+    callables += [owner for owner in classes if not issubclass(owner, Exception)]
+    assert len(callables) > 70
+    signatures = {item.__qualname__: str(inspect.signature(item)) for item in callables}
+    assert [name for name, text in signatures.items() if re.search(r"(numpy|pandas|cclib|abc)\.", text)] == []
 
 
 def test_the_parameters_page_gives_every_default():

@@ -1,5 +1,7 @@
 """What a scheme needs: its memory in each cell, its subpacketization, and the cache that meets a deadline."""
 
+from __future__ import annotations
+
 import math
 from functools import cache
 from pathlib import Path

@@ -1,5 +1,7 @@
 """Tables as plain text."""
 
+from __future__ import annotations
+
 import pandas as pd
 
 from cclib.analysis.intervals import is_walk

@@ -1,5 +1,7 @@
 """Tables that sum up delivery times."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator
 from typing import Any

@@ -4,6 +4,8 @@ A delivery is slow if some cell lacks much of its file for its rate: (1 - m(s)) 
 also slow if some cell has little cached, as the least m(s) limits how many users are served at once.
 """
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -5,6 +5,8 @@ integer n says that the user is sent it in transmission n. Of the other subfiles
 user cancels those that it has cached. Condition C4 leaves so few over that L antennas can suppress them.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import cached_property

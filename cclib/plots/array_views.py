@@ -1,5 +1,7 @@
 """Pictures and tables of arrays, file mappings and constructions."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 
 import matplotlib.pyplot as plt

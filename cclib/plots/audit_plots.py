@@ -1,5 +1,7 @@
 """The plots of the audit and of the solvers."""
 
+from __future__ import annotations
+
 import textwrap
 from collections.abc import Mapping
 

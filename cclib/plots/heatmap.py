@@ -1,5 +1,7 @@
 """A scheme's delivery time over two swept fields."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 

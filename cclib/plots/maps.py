@@ -1,5 +1,7 @@
 """Plots of a venue: its rates, its crowd, its memory allocation, and its users."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The house style: sizes, fonts, legends and axes, and saving a figure."""
 
+from __future__ import annotations
+
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

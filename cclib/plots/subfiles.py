@@ -1,5 +1,7 @@
 """The plot of what subfiles buy."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import pandas as pd

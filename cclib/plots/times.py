@@ -4,6 +4,8 @@ Each scheme is one labelled line, so `ax.legend([...])` names the schemes in ord
 panels, `ax.get_legend().remove()` drops a legend, and `share_legend(figure)` makes one for all.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +14,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import PercentFormatter, StrMethodFormatter
+from matplotlib.ticker import FuncFormatter, StrMethodFormatter
 
 from cclib import checks
 from cclib.analysis.intervals import is_walk, one_run
@@ -150,6 +152,6 @@ def plot_sweep(
             style.grid(axes)
             axes.axhline(1 - percentile / 100, **_GUIDE)
             axes.set_ylabel(f"Share of {counted} over {deadline_s:g} s")
-            axes.yaxis.set_major_formatter(PercentFormatter(1))
+            axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g} %"))
         style.legend_above(axes, keys)
     return style.figure_of(axes)

@@ -1,5 +1,7 @@
 """The Monte Carlo study: `simulate` and `sweep`."""
 
+from __future__ import annotations
+
 import itertools
 import math
 import sys

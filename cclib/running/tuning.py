@@ -1,5 +1,7 @@
 """The tuned schemes: a search over streams, arrays and back-off, on training drops of its own."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np

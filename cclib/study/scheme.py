@@ -1,5 +1,7 @@
 """A scheme: a rule for placement and a rule for delivery."""
 
+from __future__ import annotations
+
 import copy
 import dataclasses
 from collections.abc import Callable, Sequence
@@ -126,7 +128,7 @@ class Scheme:
             )
 
     @staticmethod
-    def named(name: str) -> "Scheme":
+    def named(name: str) -> Scheme:
         """One of the paper's four schemes, or with "_floor" or "_bound" added its lower limit."""
         base, suffix = split_name(name) if isinstance(name, str) else (name, "")
         if checks.choice("a scheme's name", base, BUILT_IN) in SEARCHES:
@@ -136,7 +138,7 @@ class Scheme:
             )
         return with_suffix(renamed(Scheme("unnamed", **RECIPES[base]), base), suffix)
 
-    def replace(self, **changes: Any) -> "Scheme":
+    def replace(self, **changes: Any) -> Scheme:
         """A copy with some fields changed. Change the `name` too, so that tables tell the two apart."""
         return dataclasses.replace(self, **changes)
 
@@ -164,15 +166,15 @@ class Scheme:
         if self.multicast and self.streams not in (None, 1):
             raise InputError(f"multicast has one user in each profile, but streams is {self.streams}")
 
-    def floor(self) -> "Scheme":
+    def floor(self) -> Scheme:
         """This placement with the interference-free time, which no scheme with a beam for each user beats."""
         return self._with_time("floor", FLOOR_SUFFIX)
 
-    def bound(self) -> "Scheme":
+    def bound(self) -> Scheme:
         """This placement with the time of `delivery_bound`, which no delivery beats."""
         return self._with_time("bound", BOUND_SUFFIX)
 
-    def _with_time(self, delivery: str, suffix: str) -> "Scheme":
+    def _with_time(self, delivery: str, suffix: str) -> Scheme:
         limit = self.replace(
             name="unnamed",
             delivery=delivery,

@@ -1,1 +1,1 @@
-"""Where users are, and what channels they get: halls, maps and crowds."""
+"""Where users are, and what channels they get: halls, maps, crowds and walks."""

@@ -1,5 +1,7 @@
 """A venue given by measured or ray-traced channel vectors."""
 
+from __future__ import annotations
+
 import hashlib
 from functools import cached_property
 from typing import Any, NamedTuple

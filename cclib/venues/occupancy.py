@@ -1,5 +1,7 @@
 """Where people stand: weighted points, and the chance of each cell that follows from them."""
 
+from __future__ import annotations
+
 import hashlib
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property

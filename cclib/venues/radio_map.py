@@ -1,5 +1,7 @@
 """A venue: where its cells are, and how well each is covered."""
 
+from __future__ import annotations
+
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property

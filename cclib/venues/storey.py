@@ -1,5 +1,7 @@
 """A made-up storey with walls."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from cclib.paper.hall import cell_centres
