@@ -7,7 +7,7 @@ import sys
 import tempfile
 
 import numpy as np
-from benchmark import coverage, extensions, figures, multicast, readers
+from benchmark import coverage, extensions, figures, multicast, readers, walks
 from benchmark.as_written import least_time
 from benchmark.measure import median_seconds, new_process, table, timed
 from benchmark.sliders import explorer
@@ -65,10 +65,24 @@ def growth():
     changes = [(f"K = {users}", {"users": users}) for users in (12, 72, 144, 360, 1000)]
     changes += [(f"L = {antennas}", {"antennas": antennas}) for antennas in (1, 2, 12, 18)]
     changes += [(f"S = {side**2:,}", {"room_size_m": side}) for side in (95, 300, 950)]
+    spanning = {"shadowing_distance_m": 10}
+    changes += [
+        (f"S = {side**2:,}, shadows of 10 m", {"room_size_m": side} | spanning) for side in (300, 1000)
+    ]
     changes += [(f"{drops:,} drops", {"drops": drops}) for drops in (5_000, 50_000)]
     for label, fields in changes:
         seconds = median_seconds(3, cclib.simulate, DEFAULT.replace(**fields))
         row(label, f"{seconds:.2f}", f"{seconds / base:.1f}")
+
+
+def shadowing():
+    row = table("shadowing distance (m)", *(name.replace("_", " ") for name in PAPER_SCHEMES))
+    for distance in (0, 2, 6, 10):
+        times = cclib.simulate(Scenario(rooms=1_000, drops=20_000, shadowing_distance_m=distance))
+        cells = (
+            f"{r.p95:.2f} ({r.p95_low:.2f} to {r.p95_high:.2f})" for r in cclib.summarize(times).itertuples()
+        )
+        row(distance, *cells)
 
 
 def cores():
@@ -134,11 +148,12 @@ def million():
 
 
 PARTS = {
-    part.__name__: part for part in (solvers, growth, cores, estimator, tasks, explorer, processes, million)
+    part.__name__: part
+    for part in (solvers, growth, shadowing, cores, estimator, tasks, explorer, processes, million)
 }
 PARTS |= {
     module.__name__.split(".")[-1]: module.main
-    for module in (multicast, extensions, readers, figures, coverage)
+    for module in (multicast, extensions, walks, readers, figures, coverage)
 }
 
 if __name__ == "__main__":

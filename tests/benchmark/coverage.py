@@ -48,6 +48,20 @@ def summaries(pools, rooms, studies):
     }
 
 
+def late_shares(pools, rooms, studies):
+    """For each scheme, and deadlines that 20 % and 5 % miss, the share of intervals that hold the truth."""
+    rng, shares = np.random.default_rng(0), []
+    for values in pools.values():
+        samples = [
+            Sample(as_times(values[:, rng.integers(values.shape[1], size=rooms)])) for _ in range(studies)
+        ]
+        for deadline in np.percentile(values, [80, 95]):
+            _, low, high = np.array([sample.late(deadline) for sample in samples]).T
+            truth = (values > deadline).mean()
+            shares.append(np.mean((low <= truth) & (truth <= high)))
+    return np.array(shares)
+
+
 def claims(pool_of, size, rooms, studies):
     """For each claim of `audit`, the share of intervals that hold the truth."""
 
@@ -67,9 +81,12 @@ def main():
     names = cclib.simulate(cclib.Scenario(drops=1))["scheme"]
     pools = {name: pool(name, 1_500) for name in names}
     pool_of = cache(lambda scheme, **point: pool(scheme, 300, **point))
-    row = table(
-        "rooms of 20 drops", "95th percentile (%)", "its ratios (%)", "ratios of means (%)", "`audit` (%)"
-    )
+    counted = "95th percentile", "its ratios", "ratios of means", "late share", "`audit`"
+    row = table("rooms of 20 drops", *(f"{name} (%)" for name in counted))
     for rooms in (10, 25):
-        shares = [*summaries(pools, rooms, 600).values(), claims(pool_of, 300, rooms, 200)]
+        shares = [
+            *summaries(pools, rooms, 600).values(),
+            late_shares(pools, rooms, 600),
+            claims(pool_of, 300, rooms, 200),
+        ]
         row(rooms, *(f"{100 * share.min():.0f}-{100 * share.max():.0f}" for share in shares))
