@@ -1,5 +1,7 @@
 """The statements of the paper's simulation section, each as a ratio that is computed and then judged."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -73,24 +75,28 @@ CLAIMS = (
     Claim(
         3,
         "With coding, multi-user placement beats single-user",
-        "proposed / single-user coded",
+        "multi-user coded / single-user coded",
         1,
         lambda p95: ratio(p95(PROPOSED), p95(SINGLE_CODED)),
     ),
     Claim(
-        3, "The proposed scheme is best", "proposed / best other", 1, lambda p95: _against_best(p95, PROPOSED)
+        3,
+        "Multi-user coded is best",
+        "multi-user coded / best other",
+        1,
+        lambda p95: _against_best(p95, PROPOSED),
     ),
     Claim(
         4,
         "At small σ, uniform placement does just as well",
-        "uniform / proposed, σ = 0 dB",
+        "uniform / multi-user coded, σ = 0 dB",
         1.05,
         lambda p95: ratio(p95(UNIFORM, shadowing_db=0), p95(PROPOSED, shadowing_db=0)),
     ),
     Claim(
         4,
-        "At large σ, the proposed scheme is best",
-        "proposed / best other, σ = 12 dB",
+        "At large σ, multi-user coded is best",
+        "multi-user coded / best other, σ = 12 dB",
         1,
         lambda p95: _against_best(p95, PROPOSED, shadowing_db=12),
     ),
@@ -111,14 +117,14 @@ CLAIMS = (
     Claim(
         6,
         "With many antennas, unicast does almost as well",
-        "worse unicast / proposed, L = 18",
+        "worse unicast / multi-user coded, L = 18",
         1.1,
         lambda p95: ratio(_worse_unicast(p95, antennas=18), p95(PROPOSED, antennas=18)),
     ),
     Claim(
         6,
-        "With few antennas, the proposed scheme is far better",
-        "proposed / single-user, L = 2",
+        "With few antennas, multi-user coded is far better",
+        "multi-user coded / single-user, L = 2",
         0.8,
         lambda p95: ratio(p95(PROPOSED, antennas=2), p95(SINGLE, antennas=2)),
     ),
@@ -131,15 +137,15 @@ CLAIMS = (
     ),
     Claim(
         8,
-        "The proposed scheme's lead widens with more users",
-        "proposed / best other, K = 72 over K = 12",
+        "Multi-user coded's lead widens with more users",
+        "multi-user coded / best other, K = 72 over K = 12",
         1,
         lambda p95: ratio(_against_best(p95, PROPOSED, users=72), _against_best(p95, PROPOSED, users=12)),
     ),
     Claim(
         FOOTNOTE,
         "Multicast delivery is faster",
-        "multicast / proposed, neither tuned",
+        "multicast / multi-user coded, neither tuned",
         1,
         lambda p95: ratio(p95(MULTICAST), p95(PROPOSED)),
     ),

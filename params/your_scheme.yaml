@@ -1,0 +1,10 @@
+# Parameters of notebooks/your_scheme.ipynb. The keys are explained in docs/parameters.md.
+users: 36
+antennas: 6
+cache_fraction: 0.33
+shadowing_db: 7
+edge_snr_db: 5
+drops: 500
+rooms: 25
+seed: 0
+stragglers: 1
