@@ -17,7 +17,7 @@ def pairs(channels, cached, scenario, drop):
 
 def channels():
     zero_forcing = [
-        Scheme(s.name, s.placement, s.delivery, beamformer="zero_forcing") for s in PAPER_SCHEMES.values()
+        s.replace(name=f"{s.name}, ZF", beamformer="zero_forcing") for s in PAPER_SCHEMES.values()
     ]
     hall = {"rician_k_db": 10, "csi_error": 0.05, "transmitters": [(7.5, 15), (22.5, 15)]}
     crowd = cclib.Occupancy([(7, 7), (22, 10), (15, 24)], radius_m=2.5, background=0.3)
@@ -25,7 +25,6 @@ def channels():
     studies = [("none", Scenario(), None)]
     studies += [(f"`{name}`", Scenario(**{name: value}), None) for name, value in hall.items()]
     studies += [
-        ("all three", Scenario(**hall), None),
         ("`occupancy`", Scenario(occupancy=crowd), None),
         ("the ray-traced hall, L = 8", Scenario(antennas=8, radio_map=cclib.ray_traced_hall()), None),
         *((f"`{name}`", Scenario(**{name: value}), None) for name, value in real.items()),
