@@ -23,7 +23,7 @@ from cclib.running.progress import progress_bar
 from cclib.running.tuning import tune
 from cclib.study import scenario as scenarios
 from cclib.study import scheme as schemes_module
-from cclib.study.built_in import BUILT_IN, split_name
+from cclib.study.built_in import BUILT_IN, SEARCHES, split_name
 from cclib.study.scenario import Scenario, modem_of
 from cclib.study.scheme import PAPER_SCHEMES, Scheme, check_fits, delivery_of, with_suffix
 
@@ -63,7 +63,7 @@ def resolve(scenario: Scenario, schemes: Schemes, tuner: Callable[[Scenario, str
     for item in listed_schemes(schemes):
         if isinstance(item, str):
             base, suffix = split_name(item)
-            item = with_suffix(PAPER_SCHEMES.get(base) or tuner(scenario, base), suffix)
+            item = with_suffix(tuner(scenario, base) if base in SEARCHES else Scheme.named(base), suffix)
         check_fits(item, scenario)
         resolved.append(item)
     return Job(scenario, tuple(resolved))

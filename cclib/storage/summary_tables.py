@@ -45,7 +45,7 @@ def save_table(
     columns
         The statistics to keep, such as "p95" or ["p95", "p95_low", "p95_high"]. None keeps all.
     labels
-        Other names for schemes or columns, as in {"multi_user_coded": "Proposed"}.
+        Other names for schemes or columns, as in {"multi_user_coded": "LAPDA"}.
     """
     path = Path(path)
     ending = checks.choice("the file's ending", path.suffix.lower(), (".dat", ".csv", ".tex"))

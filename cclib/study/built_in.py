@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 PROPOSED = "multi_user_coded"
+PAPERS_FOUR = ("single_user_unicast", "multi_user_unicast", PROPOSED, "uniform_coded")
 FLOOR_SUFFIX, BOUND_SUFFIX = "_floor", "_bound"
 
 
@@ -25,7 +26,6 @@ class BuiltIn(NamedTuple):
     linestyle: Any
 
 
-_UNICAST = ("single_user_unicast", "multi_user_unicast")
 _DASH_DOT, _DASHED, _LONG = (0, (5, 1.5, 1, 1.5)), (0, (3, 1.5)), (0, (7, 1.5))
 
 BUILT_IN = {
@@ -56,13 +56,13 @@ BUILT_IN = {
     "tuned_coded": BuiltIn(
         "Tuned coded",
         "The paper's scheme, with its streams and caches chosen by a search of a few seconds.",
-        Search("coded", (*_UNICAST, PROPOSED, "uniform_coded")),
+        Search("coded", PAPERS_FOUR),
         *("#222222", "D", "-"),
     ),
     "tuned_unicast": BuiltIn(
         "Tuned unicast",
         "No coding, with the size of the fixed groups and the caches chosen by a search.",
-        Search("unicast", _UNICAST),
+        Search("unicast", PAPERS_FOUR[:2]),
         *("#ca9161", "<", _DASH_DOT),
     ),
     "tuned_uniform": BuiltIn(

@@ -30,12 +30,21 @@ from cclib.paper.lapda import ArrayFamily
 from cclib.paper.mlpda import MLPDA
 from cclib.paper.shared_cache import profile_count
 from cclib.study.allocator import Allocator, Placement, placement_arguments
-from cclib.study.built_in import BOUND_SUFFIX, BUILT_IN, FLOOR_SUFFIX, RECIPES, SEARCHES, split_name
+from cclib.study.built_in import (
+    BOUND_SUFFIX,
+    BUILT_IN,
+    FLOOR_SUFFIX,
+    PAPERS_FOUR,
+    RECIPES,
+    SEARCHES,
+    split_name,
+)
 from cclib.study.scenario import Scenario, chances, checked_occupancy, modem_of, room_of
 from cclib.venues.occupancy import Occupancy
 
 PlacementRule = Callable[..., ArrayLike]
 DeliveryRule = Callable[..., Any]
+DELIVERIES = ("coded", "unicast", "scheduled", "floor", "bound")
 
 
 @checks.checking_keywords
@@ -104,7 +113,7 @@ class Scheme:
         else:
             checks.choice("placement", self.placement, POLICIES)
         if isinstance(self.delivery, str):
-            checks.choice("delivery", self.delivery, ("coded", "unicast", "scheduled", "floor", "bound"))
+            checks.choice("delivery", self.delivery, DELIVERIES)
         elif callable(self.delivery):
             delivery_arguments(self.delivery)
         else:
@@ -216,7 +225,7 @@ def with_suffix(scheme: Scheme, suffix: str) -> Scheme:
     return {FLOOR_SUFFIX: scheme.floor, BOUND_SUFFIX: scheme.bound}[suffix]() if suffix else scheme
 
 
-PAPER_SCHEMES = {name: Scheme.named(name) for name in RECIPES}
+PAPER_SCHEMES = {name: Scheme.named(name) for name in PAPERS_FOUR}
 
 
 def as_told(scheme: Scheme, scenario: Scenario) -> Scenario:

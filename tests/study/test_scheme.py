@@ -2,12 +2,15 @@
 
 import functools
 import gc
+import re
+import subprocess
+import sys
 import warnings
 import weakref
 
 import numpy as np
 import pytest
-from support import PAPER
+from support import PAPER, ROOT
 
 import cclib
 from cclib import Scenario, Scheme
@@ -128,3 +131,22 @@ def test_the_allocation_waits_while_another_thread_uses_cvxpy(monkeypatch):
     )
     cclib.allocate_memory([1, 2, 3], 1, users=4, antennas=2, solver="cvxpy")
     assert held == [True, True]
+
+
+def test_the_entry_that_the_manual_shows_is_all_that_a_new_built_in_scheme_takes(tmp_path):
+    entry = re.search(r'    "zero_forcing_coded".*?\n    \),\n', (ROOT / "docs/layout.md").read_text(), re.S)[
+        0
+    ]
+    table = (ROOT / "cclib/study/built_in.py").read_text().replace("BUILT_IN = {\n", "BUILT_IN = {\n" + entry)
+    (tmp_path / "table.py").write_text(table)
+    program = """if True:
+        import sys, table
+        sys.modules["cclib.study.built_in"] = table
+        import cclib
+        scenario = cclib.Scenario(4, 2, drops=2)
+        times = cclib.simulate(scenario, ["zero_forcing_coded", cclib.Scheme("a", beamformer="zero_forcing")])
+        print(times["delivery_time"].nunique(), cclib.plot_cdf(times).axes[0].lines[0].get_label())
+        print(cclib.simulate(scenario)["scheme"].nunique(), cclib.audit.__name__)
+    """
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "2 Zero-forcing coded\n4 audit\n", done.stderr
