@@ -10,6 +10,7 @@ deadline_s: 0.1
 snr_gap_db: 3
 max_rate: 7.41
 shadowing_distance_m: 10
+schemes: [single_user_unicast, multi_user_coded, uniform_coded]
 users_values: [2, 6, 12, 18, 24, 30, 36, 42, 48]
 # Each site is a name and the Scenario fields in which it differs from the above.
 sites:

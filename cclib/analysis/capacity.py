@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -92,6 +92,8 @@ def most_users(
 def _capacity(
     times_at: Callable[[int], pd.DataFrame], deadline_s: float, step: int, limit: int, antennas: int
 ) -> dict[str, int]:
+    times_at = lru_cache(maxsize=4)(times_at)  # the count that decides is among the last few
+
     @cache
     def summary(users: int) -> dict[Any, Any]:
         times = times_at(users)
@@ -123,8 +125,7 @@ def _capacity(
             low = high
         return low
 
-    columns = {"users": "p95", "users_low": "p95_high", "users_high": "p95_low"}
-    found = {name: last_in_time(column) for name, column in columns.items()}
-    if summary(deciding := max(found["users"], step)):
+    users = last_in_time("p95")
+    if summary(deciding := max(users, step)):
         summarize(times_at(deciding))  # for its warnings
-    return found
+    return {"users": users, "users_low": last_in_time("p95_high"), "users_high": last_in_time("p95_low")}
