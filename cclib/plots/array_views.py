@@ -46,7 +46,7 @@ def plot_arrays(
                 f"labels must name the columns and the rows of {title}, got {checks.shown(pair)}"
             )
         words[checks.choice("a title in labels", title, matrices)] = [style.literal(str(w)) for w in pair]
-    widths = [matrix.shape[1] + (2.5 if words else 1.5) for matrix in entries.values()]
+    widths = [max(matrix.shape[1], 3 * bool(words)) + (2.5 if words else 1.5) for matrix in entries.values()]
     tallest = max(len(matrix) for matrix in entries.values())
     side = min(0.2, style.PAGE_IN / (sum(widths) + 1), 8 / tallest)
     with style.house_style():
@@ -61,7 +61,8 @@ def plot_arrays(
             ax.set(title=style.literal(title), xlabel=across, ylabel=down, anchor="N")
             ax.xaxis.labelpad = ax.yaxis.labelpad = 1.5
             ax.tick_params(length=0, labelsize=0.75 * plt.rcParams["font.size"])
-            ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
+            fitting = columns if columns < 10 else min(columns * side / 0.16, 12)  # two digits need 0.16 in
+            ax.xaxis.set_major_locator(MaxNLocator(int(max(fitting, 1)), integer=True, min_n_ticks=1))
             ax.yaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
             blank = "\u2217" if isinstance(matrices[title], MLPDA) else ""
             if max(rows, columns) <= _MOST_LABELLED:
