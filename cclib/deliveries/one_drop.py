@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from cclib import checks
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
 from cclib.deliveries.profiles import SharedCaches
 from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, SUMMED_IN_ONE_DROP
-from cclib.errors import ResultWarning
+from cclib.errors import warn
 from cclib.link.directions import Beamformer
 from cclib.link.modem import Modem
 from cclib.link.multicast import best_codeword
@@ -73,7 +72,7 @@ def delivery_time(
     times, estimated = caches.times(channels[None], cached[None], np.zeros(1, np.int64), link, summed)
     if estimated[0]:
         message = f"over {summed:,} transmissions: the time is estimated, to a standard error of 0.5 %"
-        warnings.warn(message, ResultWarning, stacklevel=2)
+        warn(message)
     return float(times[0])
 
 

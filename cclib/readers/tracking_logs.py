@@ -104,7 +104,7 @@ class Logs:
                         columns.filtered(found if isinstance(found, Table) else table, self.where, self.notes)
                     )
                 )
-            text.warn(path, self.doubts, stacklevel=4)
+            text.warn(path, self.doubts)
             told.update(self.notes + self.doubts)
         return parts, tuple(note + f" (in {n} of {count} files)" * (n < count) for note, n in told.items())
 

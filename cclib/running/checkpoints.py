@@ -12,7 +12,6 @@ import io
 import os
 import re
 import time
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -22,7 +21,7 @@ from typing import Any
 import numpy as np
 
 from cclib.atomic import replacing
-from cclib.errors import ResultWarning
+from cclib.errors import warn
 from cclib.running.fingerprint import job_key
 from cclib.running.work import Places, Rows, Task, Work
 
@@ -98,7 +97,7 @@ class Checkpoints:
             if not self._warned:
                 self._warned, cause = True, error.strerror or error
                 message = f"the run goes on, but cannot keep its chunks in {self._folder}: {cause}"
-                warnings.warn(message, ResultWarning, stacklevel=2)
+                warn(message)
 
 
 def _agree(rows: Rows, before: Rows) -> bool:

@@ -7,7 +7,6 @@ import io
 import json
 import os
 import platform
-import warnings
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
@@ -17,7 +16,7 @@ import pandas as pd
 
 from cclib.analysis.summary import swept_fields
 from cclib.atomic import replacing, staged
-from cclib.errors import InputError, ResultWarning
+from cclib.errors import InputError, warn
 from cclib.readers.formats import text
 from cclib.running.fingerprint import code_digest
 from cclib.version import __version__
@@ -43,7 +42,7 @@ def save_results(times: pd.DataFrame, path: str | Path) -> None:
         message = (
             "the times are stored without their scenarios, which a joined or rebuilt table no longer has"
         )
-        warnings.warn(message, ResultWarning, stacklevel=2)
+        warn(message)
 
 
 def write_results(path: str | Path, times: pd.DataFrame | None, parameters: Mapping[str, Any] | None) -> None:

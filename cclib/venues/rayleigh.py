@@ -3,12 +3,11 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.link.modem import capped_rayleigh_rate
 from cclib.paper.hall import rayleigh_channels
 from cclib.venues import draws
+from cclib.venues.rooms import Room
 
 
 def usable_share(strongest_snr: FloatArray, csi_error: float) -> FloatArray:
@@ -20,8 +19,8 @@ def usable_share(strongest_snr: FloatArray, csi_error: float) -> FloatArray:
     return (1 - csi_error) / (1 + csi_error * strongest_snr)
 
 
-@dataclass(frozen=True, eq=False)
-class RayleighRoom:
+@dataclass(eq=False)
+class RayleighRoom(Room):
     """A room whose cells have the (S,) linear SNRs `snr`."""
 
     snr: FloatArray
@@ -31,12 +30,6 @@ class RayleighRoom:
     def rates(self, gain: float | FloatArray, max_rate: float = math.inf) -> FloatArray:
         snr = self.snr * usable_share(self.snr, self.csi_error) * gain
         return capped_rayleigh_rate(snr, self.antennas, max_rate)
-
-    def users(
-        self, keys: draws.Keys, count: int, probabilities: FloatArray | None
-    ) -> tuple[IntArray, ComplexArray]:
-        cells = draws.locations(keys, count, self.snr.size, probabilities)
-        return cells, self.channels(keys[:, None], np.arange(count), cells)
 
     def channels(self, keys: draws.Keys, users: IntArray, cells: IntArray) -> ComplexArray:
         power = self.snr[cells] * usable_share(self.snr[cells], self.csi_error)

@@ -9,13 +9,14 @@ from scipy.special import gammaincinv, ndtri
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.venues import draws
 from cclib.venues.rayleigh import usable_share
+from cclib.venues.rooms import Room
 
 _STEP = 0.4  # of the trapezoid rule, in log s
 _BLOCK = 512  # cells times transmitters in one pass over the rule's nodes
 _SAMPLE = 512  # draws of the fading, from which a cap's effect is found to about 0.1 %
 
 
-class RicianRoom:
+class RicianRoom(Room):
     """A room in which T transmitters share the antennas evenly, and one power budget.
 
     Parameters
@@ -44,12 +45,6 @@ class RicianRoom:
             fading = _even_sample(self._direct, self._each, power.shape[1])
             rates *= np.concatenate([_share_under_cap(block @ fading, max_rate) for block in blocks])
         return np.minimum(rates, max_rate)
-
-    def users(
-        self, keys: draws.Keys, count: int, probabilities: FloatArray | None
-    ) -> tuple[IntArray, ComplexArray]:
-        cells = draws.locations(keys, count, self.snr.size, probabilities)
-        return cells, self.channels(keys[:, None], np.arange(count), cells)
 
     def channels(self, keys: draws.Keys, users: IntArray, cells: IntArray) -> ComplexArray:
         transmitters = self._power.shape[1]

@@ -3,8 +3,11 @@
 import math
 from typing import Any, Protocol
 
+import numpy as np
+
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.link.kernels.walkers import Grid
+from cclib.venues import draws
 from cclib.venues.draws import Keys
 from cclib.venues.radio_map import RadioMap
 
@@ -12,9 +15,7 @@ from cclib.venues.radio_map import RadioMap
 class Room(Protocol):
     """One draw of a venue's shadowing."""
 
-    @property
-    def snr(self) -> FloatArray:
-        """(S,) mean SNR per antenna, linear."""
+    snr: FloatArray  # (S,) mean SNR per antenna, linear
 
     def rates(self, gain: float | FloatArray, max_rate: float = math.inf) -> FloatArray:
         """(S,) expected rates, with the power of every channel multiplied by `gain`, and rates capped."""
@@ -23,6 +24,8 @@ class Room(Protocol):
         self, keys: Keys, count: int, probabilities: FloatArray | None
     ) -> tuple[IntArray, ComplexArray]:
         """The cells (D, K) and channels (D, K, L) of K = `count` users. None makes all cells alike."""
+        cells = draws.locations(keys, count, self.snr.size, probabilities)
+        return cells, self.channels(keys[:, None], np.arange(count), cells)
 
     def channels(self, keys: Keys, users: IntArray, cells: IntArray) -> ComplexArray:
         """(N, L) channels of N users in given cells, each with the key of its round."""

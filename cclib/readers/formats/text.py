@@ -4,13 +4,13 @@ import codecs
 import csv
 import os
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from cclib.errors import InputError, ResultWarning
+from cclib import errors
+from cclib.errors import InputError
 
 MAX_DATA_BYTES = 1_000_000_000
 
@@ -77,10 +77,10 @@ def read_bytes(path: str | Path, limit: int = MAX_DATA_BYTES) -> bytes:
         return file.read()
 
 
-def warn(path: str | Path, doubts: Sequence[str], stacklevel: int = 3) -> None:
+def warn(path: str | Path, doubts: Sequence[str]) -> None:
     """Tell a reader's caller of each doubt about a file."""
     for doubt in doubts:
-        warnings.warn(f"{Path(path).name}: {doubt}", ResultWarning, stacklevel=stacklevel)
+        errors.warn(f"{Path(path).name}: {doubt}")
 
 
 def words(name: str) -> list[str]:
