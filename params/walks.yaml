@@ -12,7 +12,7 @@ lookahead_s: 1
 kept_files: 4
 users_values: [20, 40, 60, 80, 100]
 users_in_picture: 48
-step: 8
+step: 12
 schemes:
   - single_user_unicast
   - multi_user_coded

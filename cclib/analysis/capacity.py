@@ -20,7 +20,7 @@ from cclib.running.tuning import search
 from cclib.running.walking import WalkStudy, visits_frame
 from cclib.study.scenario import Scenario, checked, venue_of
 from cclib.study.scheme import Scheme
-from cclib.venues.walks import Walks
+from cclib.venues.walks import Walks, ticks_in
 
 _MANY = 200  # users, from which a study takes seconds, and one more user changes little
 
@@ -50,7 +50,7 @@ def most_users(
     walks, lookahead_s, kept_files
         With `walks`, the times are the waits of `simulate_walks`. Without, they are those of `simulate`.
     step
-        Only multiples of this are tried, which is quicker.
+        Only multiples of this are tried, which is quicker. users_high allows for the counts between them.
 
     Returns
     -------
@@ -73,7 +73,9 @@ def most_users(
         if study is None:
             jobs = [resolve(point, scheme, tuner)]
             return as_frame(jobs, run_jobs(jobs, None, tick, checkpoint, client))
-        [job] = study.jobs(point, scheme, study.ticks(point), tuner)
+        if (ticks := study.ticks(point)) < ticks_in(2 * deadline_s):
+            raise InputError(f"the walk is too short to miss a deadline of {deadline_s:g} s; lengthen it")
+        [job] = study.jobs(point, scheme, ticks, tuner)
         return visits_frame(job, run_jobs([job], None, tick, checkpoint, client)[0], {})
 
     rows = []
@@ -85,6 +87,7 @@ def most_users(
             warn(f"{name} misses the deadline even with {'one user' if step == 1 else f'{step} users'}")
         elif found["users_high"] + step > limit:
             warn(f"{name} reaches the limit of {limit:,} users, so it may carry more than the table says")
+        found["users_high"] = min(found["users_high"] + step - 1, limit)  # the counts that were not tried
         rows.append({"scheme": name} | found)
     return pd.DataFrame(rows)
 
@@ -127,5 +130,5 @@ def _capacity(
 
     users = last_in_time("p95")
     if summary(deciding := max(users, step)):
-        summarize(times_at(deciding))  # for its warnings
+        summarize(times_at(deciding), deadline_s=deadline_s)  # for its warnings
     return {"users": users, "users_low": last_in_time("p95_high"), "users_high": last_in_time("p95_low")}

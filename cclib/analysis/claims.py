@@ -81,7 +81,7 @@ CLAIMS = (
     ),
     Claim(
         3,
-        "Multi-user coded is best",
+        "The proposed scheme is best",
         "multi-user coded / best other",
         1,
         lambda p95: _against_best(p95, PROPOSED),
@@ -95,7 +95,7 @@ CLAIMS = (
     ),
     Claim(
         4,
-        "At large σ, multi-user coded is best",
+        "At large σ, the proposed scheme is best",
         "multi-user coded / best other, σ = 12 dB",
         1,
         lambda p95: _against_best(p95, PROPOSED, shadowing_db=12),
@@ -123,7 +123,7 @@ CLAIMS = (
     ),
     Claim(
         6,
-        "With few antennas, multi-user coded is far better",
+        "With few antennas, the proposed scheme is far better",
         "multi-user coded / single-user, L = 2",
         0.8,
         lambda p95: ratio(p95(PROPOSED, antennas=2), p95(SINGLE, antennas=2)),
@@ -137,7 +137,7 @@ CLAIMS = (
     ),
     Claim(
         8,
-        "Multi-user coded's lead widens with more users",
+        "The proposed scheme's lead widens with more users",
         "multi-user coded / best other, K = 72 over K = 12",
         1,
         lambda p95: ratio(_against_best(p95, PROPOSED, users=72), _against_best(p95, PROPOSED, users=12)),

@@ -17,6 +17,7 @@ from cclib.study.scheme import Scheme
 COLUMNS = ("scheme", "room", "drop", "delivery_time", "estimated")
 WALK_COLUMNS = ("scheme", "room", "user", "entered_s", "cell", "delivery_time", "estimated", "round_users")
 _LEAST_IN_THE_TAIL = 5
+_MOST_UNDECIDED = 0.02
 
 
 class _Unset(str):
@@ -92,9 +93,9 @@ def _warn_of_sample(times: pd.DataFrame, percentiles: list[float]) -> None:
         for percentile in percentiles:
             if cut := [_named(key) for key, group in _groups(times, keys) if _cut_short(group, percentile)]:
                 warn(
-                    f"waits that were cut off by the end of the walk reach percentile {percentile:g} for "
-                    f"{checks.listed(cut, 4)}, so the true value may be far higher. If a longer walk "
-                    "does not help, the users ask for more than the link can carry"
+                    f"waits that were cut off by the end of the walk or of a track reach percentile "
+                    f"{percentile:g} for {checks.listed(cut, 4)}, so the true value may be far higher. If "
+                    "longer walks and tracks do not help, the users ask for more than the link can carry"
                 )
 
 
@@ -123,12 +124,20 @@ def summarize(
     drops, or of a walk's visits, that take longer than that.
 
     A `ResultWarning` says if under five drops lie beyond a percentile, if there are under ten rooms that
-    differ, or if waits that were cut off reach a percentile.
+    differ, or if waits that were cut off reach a percentile or blur the late share.
     """
     percentiles = checked_percentiles(percentiles)
     deadline_s = None if deadline_s is None else checks.positive("deadline_s", deadline_s)
     table = summary_table(times, percentiles, deadline_s)
     _warn_of_sample(times, percentiles)
+    if deadline_s is not None and is_walk(times) and "estimated" in times:
+        undecided = times["estimated"] & (times["delivery_time"] <= deadline_s)
+        keys = [times[name] for name in ["scheme", *swept_fields(times)]]
+        if (share := undecided.groupby(keys, dropna=False, observed=True).mean().max()) > _MOST_UNDECIDED:
+            warn(
+                f"up to {100 * share:.0f} % of the waits were cut off before the deadline. They count as in "
+                "time, so the late share may be that much higher; use longer walks or tracks"
+            )
     return table
 
 

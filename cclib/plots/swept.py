@@ -25,7 +25,9 @@ def _is_number(value: Any) -> bool:
 
 
 class Swept:
-    """A column's values in order: "none" first, then numbers rising, or text as it first appears.
+    """A column's values in order: numbers rising, or text as it first appears, after "none".
+
+    For `max_rate`, "none" is no cap at all, and comes last.
 
     Attributes
     ----------
@@ -42,9 +44,10 @@ class Swept:
         if self._numeric or isinstance(column.dtype, pd.CategoricalDtype):
             index, found = pd.factorize(column, sort=True)
         self._missing, self._values = bool((index < 0).any()), list(found)
-        self.index: IntArray = index + self._missing
+        self._last = self._missing and self._field == "max_rate"
+        self.index: IntArray = np.where(index < 0, len(found), index) if self._last else index + self._missing
         words = [f"{value:,.10g}" if _is_number(value) else style.literal(str(value)) for value in found]
-        self.labels = ["none"] * self._missing + words
+        self.labels = [*words, "none"] if self._last else ["none"] * self._missing + words
 
     def lay_out(self, ax: Axes) -> FloatArray:
         """Label the x axis, and give each row's position on it."""
@@ -55,7 +58,8 @@ class Swept:
             return places[self.index]
         if self._missing:
             step = np.diff(places).mean() if len(places) > 1 else 1.0
-            places = np.append(places[0] - step if len(places) else 0.0, places)
+            before, after = (places[0] - step, places[-1] + step) if len(places) else (0.0, 0.0)
+            places = np.append(places, after) if self._last else np.append(before, places)
         if self._missing or not self._numeric:
             every = -(-len(places) // _MOST_TICKS) if self._numeric else 1
             crowded = sum(map(len, self.labels[::every])) > 40

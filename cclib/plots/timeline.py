@@ -65,7 +65,9 @@ def plot_drop(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
             taken = means @ np.diff(spans).ravel() / np.diff(spans).sum()
             user = taken.argmax()
             cell = table.loc[table["user"] == user, "cell"].iloc[0]
-            title = f"User {user} (cell {cell}) takes the most power: {100 * taken[user]:.0f} % on average"
+            title = (
+                f"User {user} (cell {cell}) takes the most energy: {100 * taken[user]:.0f} % of the drop's"
+            )
             axes.set_title(title, loc="left")
             style.figure_of(axes).colorbar(mesh, ax=axes, label="Share of the power", pad=0.02)
     return style.figure_of(axes)

@@ -20,7 +20,7 @@ from cclib.readers import columns, mixing
 from cclib.readers.columns import Column
 from cclib.readers.formats.tables import Table, is_missing
 from cclib.readers.tracking_logs import Logs
-from cclib.venues.walks import Tracks
+from cclib.venues.walks import FASTEST_M_S, Tracks
 
 _PEOPLE = "id|pers(on)?|ped(estrian)?|participant|subject|user|agent|track|tag"
 _CLOCKS = {"t", "time", "timestamp", "datetime", "seconds"}
@@ -37,8 +37,9 @@ _RATE = (
     r"(?<![a-z])(?:fps|frame[ _]?rate)[^\w\n]{0,4}(\d+[.,]?\d*)"
     r"|\b(\d+[.,]?\d*) ?(?:fps|frames per second)(?! ?[:=])"
 )
-_SPEEDS_M_S = (0.01, 3.5)  # a whole log's mean speed lies between these
+_SPEEDS_M_S = (0.01, FASTEST_M_S)  # a whole log's mean speed lies between these
 _GAP_S = 2.0
+_MOST_DETOUR = 1.15  # people who turn and sway stay below this
 
 
 def read_walks(
@@ -220,8 +221,22 @@ def _tracks(
     tracks = [track for track in np.split(rows, np.flatnonzero(~followed | jumps) + 1) if len(track) > 1]
     if lone := len(rows) - sum(map(len, tracks)):
         logs.doubts.append(f"{lone:,} samples have no other of their person next to them, and were left out")
+    if (detour := _detour(tracks, np.median(waits[same]))) > _MOST_DETOUR:
+        logs.doubts.append(
+            f"the tracks are {detour:.2g} times as long from sample to sample as from second to second, so "
+            "the positions jitter. Each false step over a cell's border asks for a file, and makes the waits "
+            "too long; smooth the positions first, as by a rolling mean over half a second"
+        )
     logs.notes.append(f"people move at {speed:.2f} m/s on average")
     return tracks
+
+
+def _detour(tracks: list[FloatArray], step_s: float) -> float:
+    """The length of the tracks, over their length if only about one sample a second is kept."""
+    every = max(round(1 / step_s), 1)
+    fine = sum(_steps(track)[1].sum() for track in tracks)
+    coarse = sum(_steps(np.vstack([track[::every], track[-1]]))[1].sum() for track in tracks)
+    return float(fine / coarse) if coarse else 1.0
 
 
 def _filled(cells: pd.Series) -> pd.Series:

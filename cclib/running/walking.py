@@ -11,6 +11,7 @@ import pandas as pd
 
 from cclib import checks
 from cclib.errors import InputError, warn
+from cclib.link.kernels.walkers import TICK_S
 from cclib.running.chunks import Job
 from cclib.running.execution import run_jobs
 from cclib.running.progress import progress_bar
@@ -29,10 +30,11 @@ from cclib.running.work import Rows
 from cclib.study.built_in import SEARCHES, split_name
 from cclib.study.scenario import Scenario, checked, venue_of
 from cclib.study.scheme import Scheme
-from cclib.venues.walks import Tracks, Walks, checked_walks, ticks_in, walks_record
+from cclib.venues.walks import FASTEST_M_S, Tracks, Walks, checked_walks, ticks_in, walks_record
 
 # Positions, each of one user in one tick.
 MAX_IN_A_ROOM, MAX_IN_ALL = 50_000_000, 10_000_000_000
+_SHORT_TRACK_S = 8
 
 
 class WalkStudy:
@@ -44,6 +46,12 @@ class WalkStudy:
         self.kept_files = checks.count("kept_files", kept_files, high=1_000)
         if self.lookahead_s and self.kept_files == 1:
             warn("lookahead_s changes nothing with kept_files=1: a user then has room only for its own cell")
+        mean_s = walks._total_s / len(walks.tracks) if isinstance(walks, Tracks) else np.inf
+        if self.lookahead_s and mean_s < _SHORT_TRACK_S:
+            warn(
+                f"the tracks last only {mean_s:.2g} s on average, and a user starts each with no file "
+                "fetched ahead. So look-ahead gains less than it would for people who stay"
+            )
         names = [item if isinstance(item, str) else item.name for item in self.schemes]
         if tuned := [name for name in names if split_name(name)[0] in SEARCHES]:
             warn(
@@ -64,6 +72,12 @@ class WalkStudy:
                 "lower seconds, users or rooms"
             )
         _check_within(np.concatenate(walks.tracks)[:, 1:] if isinstance(walks, Tracks) else first, scenario)
+        steps = np.linalg.norm(np.diff(first, axis=0), axis=-1)
+        if (steps > FASTEST_M_S * TICK_S).sum() > np.isfinite(steps).sum() / 2:
+            warn(
+                f"the walks move users at {np.nanmedian(steps) / TICK_S:.2g} m/s, at which nobody walks; "
+                "the function must give positions in metres, one for every 10 ms"
+            )
         return ticks
 
     def jobs(

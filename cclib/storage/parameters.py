@@ -105,6 +105,8 @@ def interpret(
     }
 
     fields = {key: value for key, value in values.items() if key in FIELDS}
+    if powers := values.get("tx_power_dbm" + VALUES):  # so that a carrier may stand beside them
+        fields.setdefault("tx_power_dbm", powers[0])
     if fields.get("radio_map") is not None:
         fields["radio_map"] = read_map(**fields["radio_map"])
     if fields.get("occupancy") is not None:

@@ -205,7 +205,7 @@ class Scenario:
             ):
                 raise InputError(
                     "edge_snr_db cannot be given beside tx_power_dbm, from which it follows (here "
-                    f"{self.edge_snr_db:.2f} dB); remove one of the two"
+                    f"{self.edge_snr_db:.2f} dB); leave it out, or with replace set it back to 5"
                 )
 
     def _changed(self) -> dict[str, Any]:

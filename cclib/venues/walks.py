@@ -15,6 +15,7 @@ from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.link.kernels.walkers import TICK_S
 
+FASTEST_M_S = 3.5  # above this nobody walks, and a unit is probably wrong
 _LEGS = 16  # that are drawn at once
 
 
@@ -119,8 +120,12 @@ class Tracks:
             filled += count + 1
         return path
 
+    @property
+    def _total_s(self) -> float:
+        return float(sum(track[-1, 0] - track[0, 0] for track in self.tracks))
+
     def __repr__(self) -> str:
-        minutes = sum(track[-1, 0] - track[0, 0] for track in self.tracks) / 60
+        minutes = self._total_s / 60
         count = f"{len(self.tracks):,} track{'s' * (len(self.tracks) > 1)}"
         return f"Tracks({count} of {minutes:.3g} minutes in all, replayed for {self.seconds:g} s)"
 

@@ -64,7 +64,7 @@ def test_most_users_stops_at_the_first_failure_and_passes_over_what_is_far_from_
     scenario, scheme = Scenario(drops=100, rooms=10, room_size_m=2), Scheme("mine", "uniform", rule)
     assert cclib.most_users(scenario, 1, scheme).iloc[0].tolist() == ["mine", 194, 194, 194]
     assert len(tried) < 50
-    assert cclib.most_users(scenario, 1, scheme, step=6)["users"].item() == 198
+    assert cclib.most_users(scenario, 1, scheme, step=6).iloc[0].tolist() == ["mine", 198, 198, 203]
 
 
 def test_most_users_does_not_try_each_of_many_users_where_the_time_levels_off():
@@ -87,6 +87,8 @@ def test_most_users_says_if_one_is_late_or_the_limit_is_reached():
         assert table["users"].item() == users
     with pytest.raises(cclib.InputError, match="need walks"):
         cclib.most_users(Scenario(), 1, lookahead_s=1)
+    with pytest.raises(cclib.InputError, match="too short to miss a deadline of 4 s"):
+        cclib.most_users(Scenario(), 4, walks=RandomWalks(seconds=4))
 
 
 def test_most_users_on_walks_agrees_with_a_plain_sweep():
@@ -123,3 +125,14 @@ def test_waits_that_were_cut_off_warn_only_where_they_reach_the_percentile():
     assert len(cclib.summarize(table, 90)) == 1
     with pytest.warns(cclib.ResultWarning, match="cut off .* reach percentile 99\\.5 for a"):
         cclib.summarize(table, [90, 99.5])
+
+
+def test_waits_that_were_cut_off_before_the_deadline_put_the_late_share_in_doubt():
+    waits = np.tile(np.linspace(0.01, 1, 100)[:, None], 12)
+    table = visits(waits, cut=waits < 0.105)
+    with pytest.warns(cclib.ResultWarning) as caught:
+        cclib.summarize(table, deadline_s=0.5)
+    assert "10 % of the waits were cut off before the deadline" in str(caught[-1].message)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert cclib.summarize(table, deadline_s=0.005)["late"].item() == 1
+    assert not any("deadline" in str(warning.message) for warning in caught)

@@ -260,3 +260,9 @@ def test_a_walks_cdf_shows_waits_of_0_and_of_seconds():
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("Wait (s)", "Share of visits (CDF)")
     places = axes.transAxes.inverted().transform(axes.transData.transform([(0, 0), (0.1, 0), (9, 0)]))[:, 0]
     assert 0 < places[0] < 0.1 and 0.3 < places[1] < 0.6 and 0.9 < places[2] < 1
+
+
+def test_no_cap_stands_beyond_the_highest_cap():
+    axes = cclib.plot_sweep(cclib.sweep(SMALL, "uniform_coded", max_rate=[None, 1, 2])).axes[0]
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["1", "2", "none"]
+    assert (np.diff(axes.lines[0].get_ydata()) <= 0).all()

@@ -33,7 +33,7 @@ def test_each_user_is_coloured_by_its_share_for_as_long_as_it_is_served():
     figure = cclib.plot_drop(SMALL.sample(frac=1, random_state=0))
     assert [shares_at(figure, t) for t in (0.01, 0.99)] == [[0.2, -1, -1, 0.8]] * 2
     assert [shares_at(figure, t) for t in (1.01, 3.99)] == [[-1, -1, 0.5, 0.5]] * 2
-    assert figure.axes[0].get_title("left").startswith("User 3 (cell 9) takes the most power: 57 %")
+    assert figure.axes[0].get_title("left").startswith("User 3 (cell 9) takes the most energy: 57 %")
     assert figure.axes[0].get_xlim() == (0, 4) and figure.axes[1].get_ylabel() == "Share of the power"
 
 

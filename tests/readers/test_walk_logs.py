@@ -127,8 +127,9 @@ def test_a_row_for_each_eye_is_asked_about(tmp_path):
         read(tmp_path, log, fps=1000, where={"View": 0}),
         [log[["t", "x", "y"]][::2].to_numpy() / [1000, 1, 1]],
     )
-    with pytest.warns(cclib.ResultWarning, match="'View' takes turns"):
+    with pytest.warns(cclib.ResultWarning) as caught:
         read(tmp_path, log, fps=250)
+    assert "'View' takes turns" in str(caught[0].message)
 
 
 def test_a_crawl_gets_a_warning(tmp_path):
@@ -168,3 +169,12 @@ def test_a_crawl_gets_a_warning(tmp_path):
 def test_a_doubtful_log_gets_a_question(log, options, message, tmp_path):
     with pytest.raises(cclib.InputError, match=message):
         read(tmp_path, log, **options)
+
+
+def test_positions_that_jitter_get_a_warning_and_a_bend_does_not(tmp_path):
+    seconds = np.arange(300) / 10
+    circle = pd.DataFrame({"t": seconds, "x": 5 + 2 * np.cos(seconds / 2), "y": 5 + 2 * np.sin(seconds / 2)})
+    assert len(read(tmp_path, circle).tracks) == 1
+    noise = np.random.default_rng(0).normal(scale=0.05, size=(300, 3)) * [0, 1, 1]
+    with pytest.warns(cclib.ResultWarning, match="the positions jitter"):
+        read(tmp_path, circle + noise)

@@ -232,8 +232,13 @@ def test_walks_that_cannot_be_run_are_refused(options, message):
 
 @pytest.mark.parametrize(
     "options, message",
-    [({"schemes": "tuned_uniform"}, "ran on snapshots"), ({"lookahead_s": 1}, "nothing with kept_files=1")],
+    [
+        ({"schemes": "tuned_uniform"}, "ran on snapshots"),
+        ({"lookahead_s": 1}, "nothing with kept_files=1"),
+        ({"walks": Tracks([[[0, 1, 1], [2, 3, 1]]], 3), "lookahead_s": 1, "kept_files": 2}, "last only 2 s"),
+        ({"walks": scripted(*[[[0, 1, 1], [1, 11, 1]]] * 8, ticks=100)}, "10 m/s, at which nobody walks"),
+    ],
 )
 def test_a_choice_that_may_mislead_warns(options, message):
     with pytest.warns(cclib.ResultWarning, match=message):
-        cclib.simulate_walks(SMALL, walks=SHORT, **options)
+        cclib.simulate_walks(SMALL, **{"walks": SHORT} | options)

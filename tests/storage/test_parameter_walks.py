@@ -79,3 +79,9 @@ def test_random_walks_need_no_arguments(value, tmp_path):
 def test_a_fault_is_named(values, message, tmp_path):
     with pytest.raises(cclib.InputError, match=message):
         interpret(values, COMMAND_KEYS, tmp_path)
+
+
+def test_the_power_can_be_swept_at_a_chosen_carrier(simulate):
+    times, _ = simulate("tx_power_dbm_values: [10, 20]\ncarrier_ghz: 3.5")
+    scenario = SCENARIO.replace(tx_power_dbm=0, carrier_ghz=3.5)
+    assert_identical(times, cclib.sweep(scenario, "uniform_coded", tx_power_dbm=[10, 20]))
