@@ -10,7 +10,7 @@ deadline_s: 0.1
 walks: {speed_m_s: 1, seconds: 20}  # or a tracking log, relative to this file: {path: log.csv, fps: 25}
 lookahead_s: 1
 kept_files: 4
-users_values: [20, 40, 60, 80, 100]
+users_values: [20, 40, 60, 80]
 users_in_picture: 48
 step: 12
 schemes:
