@@ -10,8 +10,8 @@ pytestmark = pytest.mark.skipif(
 )
 expect.set_options(timeout=lab.PATIENCE_MS)
 
-BRIGHTNESS = r"""(element, part) =>
-    getComputedStyle(element)[part].match(/\d+/g).slice(0, 3).reduce((sum, value) => sum + value / 3, 0)"""
+ALL_BRIGHT = r"""(elements, part) => elements.length > 0 && elements.every(element =>
+    getComputedStyle(element)[part].match(/\d+/g).slice(0, 3).reduce((sum, v) => sum + v / 3, 0) > 200)"""
 WITHOUT_TOOLTIP = """panel => [...panel.querySelectorAll(".noUi-handle, input, button")]
     .filter(control => !control.closest("[title]")?.title).map(control => control.outerHTML)"""
 
@@ -74,8 +74,10 @@ def test_a_visit_from_the_stored_notebook_to_the_one_that_the_user_saves(tmp_pat
         lab.set_slider(page, "users", 4)
         panel.get_by_label("Tuned coded").check()
         key = page.locator('.cclib-table tr:has-text("Tuned coded") path')
-        assert key.evaluate(BRIGHTNESS, "stroke") > 200
-        assert page.locator(".cclib-chart text").last.evaluate(BRIGHTNESS, "fill") > 200
+        expect(page.locator('.cclib-table tr:has-text("Tuned coded") td b')).to_be_visible()
+        expect(page.locator(".cclib-status")).to_contain_text("Final")  # until then, rows are drawn anew
+        assert key.evaluate_all(ALL_BRIGHT, "stroke")
+        assert page.locator(".cclib-chart text").last.evaluate_all(ALL_BRIGHT, "fill")
 
         lab.reopen_with_a_new_kernel(page)
         page.get_by_text("model not found").wait_for(state="attached")

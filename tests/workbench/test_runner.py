@@ -126,7 +126,9 @@ def test_a_stuck_run_stops_on_ctrl_c_or_a_kill_and_then_carries_on(folder):
     for stop, status in [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)]:
         with subprocess.Popen([CCLIB, "figures", "long"], stderr=subprocess.PIPE, text=True) as process:
             wait_until(lambda: (folder / "stuck").exists() or process.poll() is not None)
-            (kernel,) = psutil.Process(process.pid).children()
+            # From Python 3.14 on, multiprocessing's resource tracker is a child too.
+            children = psutil.Process(process.pid).children()
+            (kernel,) = [child for child in children if "resource_tracker" not in child.cmdline()[-1]]
             process.send_signal(stop)
             assert "Traceback" not in process.communicate(timeout=60)[1] and process.returncode == status
         wait_until(lambda kernel=kernel: not kernel.is_running() or kernel.status() == psutil.STATUS_ZOMBIE)
