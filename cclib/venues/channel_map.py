@@ -16,7 +16,7 @@ from cclib.venues.radio_map import RadioMap, cell_numbers, decibels
 
 
 class Powers(NamedTuple):
-    """What some of a map's antennas receive, linear."""
+    """The power that arrives from some of a map's antennas, linear, as a mean over its receive antennas."""
 
     strengths: FloatArray  # (N, snapshots) |h|^2
     snr: FloatArray  # (S,) the mean over a cell's samples and over the antennas
@@ -30,17 +30,21 @@ class ChannelMap(RadioMap):
     ----------
     positions : (N, 2) or (N, 3)
         In metres. A third column, the height, is not used.
-    channels : (N, L) or (N, L, snapshots)
+    channels : (N, L), (N, L, snapshots) or (N, G, L, snapshots)
         h at unit noise and full power, where a user receives h^H x. Snapshots are subcarriers or instants.
+        G is the number of receive antennas. Some of them may be zero, but not all at once.
     cell_size
         The side of a cell in metres.
 
     Attributes
     ----------
     positions : (S, 2), snr_db : (S,)
-        Each cell's mean position, and its mean SNR per antenna.
-    sample_positions : (N, 2), channels : (N, L, snapshots), cell_of : (N,)
+        Each cell's mean position, and its mean SNR per pair of a transmit and a receive antenna.
+    sample_positions : (N, 2), cell_of : (N,)
         The samples in the order given, and the cell of each.
+    channels : (N, L, snapshots), or (N, G, L, snapshots) if given so
+    matrices : (N, G, L, snapshots)
+        The same channels, always with an axis for the receive antennas.
     """
 
     sample_positions: FloatArray
@@ -67,7 +71,19 @@ class ChannelMap(RadioMap):
     @property
     def antennas(self) -> int:
         """The most antennas that a scenario can take. One with fewer takes the first."""
-        return self.channels.shape[1]
+        return self.matrices.shape[2]
+
+    @property
+    def receive_antennas(self) -> int:
+        """G, the most receive antennas that a scenario can take."""
+        return self.matrices.shape[1]
+
+    @property
+    def matrices(self) -> NDArray[np.complexfloating[Any, Any]]:
+        """(N, G, L, snapshots), a view of `channels`."""
+        if self.channels.ndim == 4:
+            return self.channels
+        return self.channels[:, None]
 
     @cached_property
     def by_cell(self) -> IntArray:
@@ -84,10 +100,11 @@ class ChannelMap(RadioMap):
         return self._powers[antennas]
 
     def _measure_powers(self, antennas: int) -> Powers:
-        strengths = np.zeros(self.channels[:, 0].shape)
+        strengths = np.zeros(self.matrices[:, 0, 0].shape)
         strongest = np.zeros(self.cell_of.max() + 1)
         for antenna in range(antennas):  # one at a time, so that a large map is never copied
-            power = np.abs(self.channels[:, antenna].astype(complex)) ** 2
+            gains = np.abs(self.matrices[:, :, antenna].astype(complex)) ** 2
+            power = gains.mean(axis=1)
             strengths += power
             strongest = np.maximum(strongest, self._cell_means(power.mean(axis=1)))
         usable = np.isfinite(strengths) & (strengths > 0)
@@ -109,21 +126,24 @@ class ChannelMap(RadioMap):
         return digest.hexdigest()
 
     def __repr__(self) -> str:
-        positions, antennas, snapshots = self.channels.shape
-        sizes = f"positions: {positions:,}, antennas: {antennas}, snapshots: {snapshots:,}"
+        positions, receive_antennas, antennas, snapshots = self.matrices.shape
+        receive = f"receive antennas: {receive_antennas}, " if receive_antennas > 1 else ""
+        sizes = f"positions: {positions:,}, {receive}antennas: {antennas}, snapshots: {snapshots:,}"
         return f"{super().__repr__()[:-1]}; {sizes})"
 
 
 def _as_vectors(channels: ArrayLike) -> NDArray[Any]:
-    """(N, L, snapshots), locked. Single precision is kept, and an array already locked is not copied."""
+    """Three or four axes, locked. Single precision is kept, and an array already locked is not copied."""
     if isinstance(channels, np.ndarray) and channels.dtype in (np.complex64, np.complex128):
         vectors = np.array(channels, order="C", copy=True if channels.flags.writeable else None)
     else:
         vectors = checks.finite_array("channels", channels, complex)
-    if vectors.ndim not in (2, 3) or vectors.size == 0:
+    if vectors.ndim not in (2, 3, 4) or vectors.size == 0:
         raise InputError(
-            "channels must have shape (positions, antennas) or (positions, antennas, snapshots), "
-            f"got {vectors.shape}"
+            "channels must have shape (positions, antennas), (positions, antennas, snapshots) or "
+            f"(positions, receive antennas, antennas, snapshots), got {vectors.shape}"
         )
-    checks.count("the number of antennas", vectors.shape[1], high=checks.MAX_ANTENNAS)
-    return checks.read_only(vectors.reshape(*vectors.shape[:2], -1))
+    if vectors.ndim == 2:
+        vectors = vectors[:, :, None]
+    checks.count("the number of antennas", vectors.shape[-2], high=checks.MAX_ANTENNAS)
+    return checks.read_only(vectors)
