@@ -38,14 +38,20 @@ def listed(items: Iterable[object], most: int = 12) -> str:
     return ", ".join(words[:most]) + (f", ... ({len(words)} in all)" if len(words) > most else "")
 
 
+def nearest(word: object, known: Iterable[str], likeness: float = 0.75) -> str | None:
+    """The known word of which this one may be a misspelling. `likeness` is the least, from 0 to 1."""
+    near = difflib.get_close_matches(str(word).lower(), list(known), n=1, cutoff=likeness)
+    return near[0] if near else None
+
+
 def suggestion(word: object, known: Iterable[str]) -> str:
     """The end of an error message: the nearest known word, or else all of them."""
     known = list(known)
     typed = str(word).lower()
-    near = difflib.get_close_matches(typed, known, n=1)
-    if not near and len(typed) > 2:
-        near = [candidate for candidate in known if typed in candidate]
-    return f"did you mean {near[0]}?" if near else f"choose from {listed(known, 30)}"
+    meant = nearest(typed, known, likeness=0.6)  # the word is certainly wrong, so a bolder guess helps
+    if meant is None and len(typed) > 2:
+        meant = next((candidate for candidate in known if typed in candidate), None)
+    return f"did you mean {meant}?" if meant else f"choose from {listed(known, 30)}"
 
 
 def choice(name: str, value: object, known: Iterable[str]) -> str:

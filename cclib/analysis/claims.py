@@ -15,7 +15,7 @@ from cclib.analysis.summary import warn_if_few, warn_if_few_rooms
 from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.running.simulation import sweep
-from cclib.study.scenario import Scenario, checked, venue_of
+from cclib.study.scenario import Scenario, checked
 from cclib.study.scheme import PAPER_SCHEMES, Scheme
 
 SINGLE, MULTI, PROPOSED, UNIFORM = PAPER_SCHEMES.values()
@@ -173,7 +173,7 @@ def audit(scenario: Scenario, *, checkpoint: str | Path | None = None, client: A
     verdict. Under 100 drops or ten rooms the intervals cannot be trusted, so every verdict is "too close to
     call", with a warning.
     """
-    if "shadowing_db" in venue_of(checked(scenario)).unused_fields or scenario.tx_power_dbm is not None:
+    if checked(scenario).radio_map is not None or scenario.tx_power_dbm is not None:
         raise InputError(
             "the paper's claims vary shadowing_db and edge_snr_db, which a radio map or a link budget fixes"
         )

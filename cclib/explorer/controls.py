@@ -16,7 +16,7 @@ from cclib.explorer.typed import Value
 from cclib.explorer.wording import FOLDED, FRONT, SLIDERS, TOOLTIPS
 from cclib.plots.looks import looks
 from cclib.study.built_in import DROP_SCHEMES
-from cclib.study.scenario import Scenario, venue_of
+from cclib.study.scenario import Scenario, unused_fields, venue_of
 
 
 class _Row(widgets.Box):
@@ -30,7 +30,7 @@ class _Row(widgets.Box):
 
     def __init__(self, field: str, value: Value, start: Scenario) -> None:
         self._field = field
-        self._unused = field in venue_of(start).unused_fields
+        self._unused = field in unused_fields(start)
         fixed = field in setting.fixed_fields(start)
         tooltip = TOOLTIPS[field]
         if self._unused:

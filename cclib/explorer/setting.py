@@ -7,7 +7,7 @@ from cclib import checks
 from cclib.explorer import presets
 from cclib.explorer.typed import OFF, Value
 from cclib.explorer.wording import SLIDERS
-from cclib.study.scenario import Scenario, venue_of
+from cclib.study.scenario import Scenario, unused_fields
 
 # How the caption names the fields that the paper leaves out.
 _UNLESS_ZERO = {
@@ -34,7 +34,7 @@ def positions(scenario: Scenario) -> dict[str, Value]:
 
 def fixed_fields(scenario: Scenario) -> set[str]:
     """The fields that cannot be moved, because a map or a link budget decides them."""
-    fixed = set(venue_of(scenario).unused_fields)
+    fixed = set(unused_fields(scenario))
     if scenario.tx_power_dbm is not None:
         fixed.add("edge_snr_db")
     return fixed
@@ -88,5 +88,5 @@ def caption(scenario: Scenario) -> str:
     if scenario.seed:
         parts["seed"] = f"seed={scenario.seed}"
 
-    unused = venue_of(scenario).unused_fields
+    unused = unused_fields(scenario)
     return ", ".join(words for field, words in parts.items() if field not in unused)

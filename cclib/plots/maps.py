@@ -19,7 +19,7 @@ from cclib.running.drop_study import DropStudy
 from cclib.running.resolving import resolved
 from cclib.running.tuning import Searcher
 from cclib.study.built_in import PROPOSED
-from cclib.study.scenario import Scenario, checked, hall_sides, venue_of
+from cclib.study.scenario import Scenario, checked, hall_sides
 from cclib.study.scheme import Scheme
 from cclib.venues.radio_map import RadioMap, cell_indices
 
@@ -68,7 +68,7 @@ def draw_cells(ax: Axes, venue: RadioMap, values: FloatArray, **options: Any) ->
 
 def transmitters_of(scenario: Scenario) -> FloatArray:
     """(T, 2) positions. A map does not say where its transmitter is, and has none."""
-    if "transmitters" in venue_of(scenario).unused_fields:
+    if scenario.radio_map is not None:
         return np.empty((0, 2))
     width, depth = hall_sides(scenario)
     return np.array(scenario.transmitters or [(width / 2, depth / 2)])

@@ -9,8 +9,7 @@ from typing import Any, Protocol, Self
 import pandas as pd
 
 from cclib.running.work import Work
-from cclib.study import scenario as scenarios
-from cclib.study import scheme as schemes_module
+from cclib.study.records import as_record
 from cclib.study.scenario import Scenario
 from cclib.study.scheme import Scheme
 
@@ -93,5 +92,5 @@ def field_value(scenario: Scenario, name: str) -> Any:
 
 def point_record(study: Study, schemes: Sequence[Scheme]) -> dict[str, Any]:
     """What a table's `attrs` keep of one point."""
-    records = [schemes_module.as_record(scheme) for scheme in schemes]
-    return {"scenario": scenarios.as_record(study.scenario), "schemes": records} | study.record()
+    records = [as_record(scheme) for scheme in schemes]
+    return {"scenario": as_record(study.scenario), "schemes": records} | study.record()

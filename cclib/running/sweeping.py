@@ -1,6 +1,5 @@
 """The points of a sweep: a study at every combination of some values."""
 
-import difflib
 import itertools
 import math
 from collections import Counter
@@ -10,11 +9,11 @@ from typing import Any, TypeVar
 from cclib import checks
 from cclib.errors import InputError
 from cclib.running.study import Study
-from cclib.study.scenario import FIELDS
+from cclib.study.scenario import DECLARATIONS, FIELDS
 from cclib.walks.settings import SWEPT_SETTINGS
 
 MAX_POINTS = 1_000_000
-NEVER_SWEPT = ("radio_map", "transmitters", "occupancy")
+NEVER_SWEPT = tuple(name for name in FIELDS if not DECLARATIONS[name].is_plain)
 
 AnyStudy = TypeVar("AnyStudy", bound=Study)
 
@@ -59,8 +58,8 @@ def _listed_values(study: Study, name: str, values: Any) -> list[Any]:
     if name in SWEPT_SETTINGS and name not in known:
         raise InputError(f"{name} is a setting of walks, so sweep it with simulate_walks")
     if name not in known:
-        near = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.75)
-        hint = f" (did you mean {near[0]}?)" if near else ""
+        meant = checks.nearest(name, known)
+        hint = f" (did you mean {meant}?)" if meant else ""
         sweepable = ", ".join(["the fields of a Scenario", *study.settings_to_vary])
         raise InputError(f"unknown keyword {name!r}{hint}; what can be swept is {sweepable}")
     listed = list(itertools.islice(values, MAX_POINTS + 1)) if is_list(values) else []

@@ -18,7 +18,8 @@ from cclib.running.study import Study
 from cclib.running.trials import Trials
 from cclib.running.walk_study import WalkStudy, study_of
 from cclib.study.built_in import BUILT_IN, SEARCHES, WALK_SCHEMES, Search, split_name
-from cclib.study.scenario import Scenario, as_record
+from cclib.study.records import as_record
+from cclib.study.scenario import Scenario
 from cclib.study.scheme import PAPER_SCHEMES, Scheme, renamed
 from cclib.walks.paths import Walks
 from cclib.walks.predictors import PredictorChoice

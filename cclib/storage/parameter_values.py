@@ -13,11 +13,12 @@ from cclib import checks
 from cclib.errors import InputError
 from cclib.readers.formats import text
 from cclib.storage import yaml_text
+from cclib.study.scenario import DECLARATIONS
 
 SYMBOLS = {"k": "users", "l": "antennas", "m/s": "cache_fraction", "snr": "edge_snr_db"}
 SYMBOLS |= dict.fromkeys(["sigma", "σ"], "shadowing_db")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_SHARES = ("cache_fraction", "prelog", "csi_error", "background", "pilot_share")
+_SHARES = ("background", *(name for name, declared in DECLARATIONS.items() if declared.is_share))
 _COUNTS = ("drops", "rooms", "users", "max_subpacketization", "file_bytes")
 _UNITS = {"_m_s": "m/s", "_db_per_s": "", "seconds": "s", "_size": "m", "fps": "fps"}
 _UNITS |= {f"_{unit}": unit for unit in ("db", "dbm", "m", "mhz", "ghz", "mbit", "s")}

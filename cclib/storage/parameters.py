@@ -37,7 +37,8 @@ from cclib.storage.parameter_values import (
     word,
 )
 from cclib.study.assembly import check_fits
-from cclib.study.scenario import FIELDS, OPTIONAL, Scenario
+from cclib.study.declarations import OneOf
+from cclib.study.scenario import DECLARATIONS, FIELDS, OPTIONAL, Scenario
 from cclib.study.scheme import Scheme
 from cclib.walks.paths import Walks
 from cclib.walks.settings import SWEPT_SETTINGS, WalkSettings
@@ -46,6 +47,7 @@ MAX_PARAMETER_BYTES = 100_000
 VALUES = "_values"
 
 _FIELD_SWEEPS = tuple(name + VALUES for name in FIELDS if name not in (*NEVER_SWEPT, "solver"))
+_WORDS = ("predictor", *(name for name in FIELDS if isinstance(DECLARATIONS[name].check, OneOf)))
 _WALK_SWEEPS = tuple(name + VALUES for name in SWEPT_SETTINGS)
 _SWEEPS = (*_FIELD_SWEEPS, *_WALK_SWEEPS)
 STUDY_KEYS = (*FIELDS, "schemes", *_FIELD_SWEEPS)
@@ -208,7 +210,7 @@ def _value(key: str, value: Any, folder: Path) -> Any:
         return points(key, value)
     if key == "array_file":
         return file_path(key, value, folder)
-    if key in ("solver", "predictor"):
+    if key in _WORDS:
         return word(value)
     if key == "schemes":
         return scheme_entries(value, folder)

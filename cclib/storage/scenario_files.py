@@ -14,7 +14,8 @@ from ruamel.yaml import YAML
 
 from cclib.errors import InputError
 from cclib.study.built_in import RECIPES, split_name
-from cclib.study.scenario import Scenario, as_record
+from cclib.study.records import as_record
+from cclib.study.scenario import Scenario
 from cclib.study.scheme import Scheme
 from cclib.venues.channel_map import ChannelMap
 from cclib.venues.occupancy import Occupancy

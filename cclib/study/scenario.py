@@ -16,6 +16,7 @@ from cclib.errors import InputError, warn
 from cclib.link.modem import CAP_RANGE, GAP_RANGE_DB, Modem
 from cclib.link.transmission import SOLVERS
 from cclib.paper.hall import edge_distance
+from cclib.study.declarations import Between, Brief, OneOf, Positive, Share, Whole, declarations_of, declare
 from cclib.venues import draws
 from cclib.venues.channel_map import ChannelMap
 from cclib.venues.from_levels import Levels
@@ -25,49 +26,28 @@ from cclib.venues.occupancy import Occupancy
 from cclib.venues.radio_map import RadioMap
 from cclib.venues.rooms import Room, Venue
 
-_COUNTS = {
-    "users": (1, checks.MAX_USERS),
-    "antennas": (1, checks.MAX_ANTENNAS),
-    "drops": (1, checks.MAX_DROPS),
-    "rooms": (1, checks.MAX_DROPS),
-    "seed": (0, 2**63 - 1),
-    "max_subpacketization": (2, 2**63 - 1),
-}
-_RANGES = {
-    "cache_fraction": (0, 1),
-    "shadowing_db": (0, 20),
-    "edge_snr_db": (-80, 80),
-    "path_loss_exponent": (0, 8),
-    "rician_k_db": (-60, 60),
-    "csi_error": (0, 1),
-    "tx_power_dbm": (-100, 100),
-    "carrier_ghz": (0.1, 1_000),
-    "noise_figure_db": (0, 50),
-    "shadowing_distance_m": (0, 1e5),
-    "snr_gap_db": GAP_RANGE_DB,
-    "max_rate": CAP_RANGE,
-    "overhead_s": (0, math.inf),
-    "pilot_share": (0, 1),
-}
-_POSITIVE = {
-    "room_size_m": 1e5,
-    "room_depth_m": 1e5,
-    "cell_size_m": 1e5,
-    "height_m": 1e5,
-    "file_mbit": 1e9,
-    "prelog": 1,
-    "bandwidth_mhz": 1e9,
-}
-OPTIONAL = (
-    "streams",
-    "radio_map",
-    "transmitters",
-    "rician_k_db",
-    "occupancy",
-    "room_depth_m",
-    "tx_power_dbm",
-    "max_rate",
-)
+_HALL_SIZE = Positive(1e5)
+
+
+class _Budgeted(float):
+    """A power, or the edge SNR that follows from it. The mark tells a copied value from one that is given."""
+
+
+def _as_points(name: str, value: Any) -> tuple[tuple[float, ...], ...]:
+    return tuple(map(tuple, checks.points(name, value).tolist()))
+
+
+def _as_map(name: str, value: object) -> RadioMap:
+    if not isinstance(value, RadioMap):
+        raise InputError(f"{name} must come from read_radio_map or read_channels, got {checks.shown(value)}")
+    return value
+
+
+def checked_occupancy(name: str, value: object) -> Occupancy:
+    """`value`, which must be an `Occupancy`."""
+    if not isinstance(value, Occupancy):
+        raise InputError(f"{name} must be an Occupancy, got {checks.shown(value)}")
+    return value
 
 
 class Drop(NamedTuple):
@@ -135,71 +115,73 @@ class Scenario:
         slot 125e-6 s.
     """
 
-    users: int = 36
-    antennas: int = 6
-    cache_fraction: float = 0.33
-    shadowing_db: float = 7.0
-    edge_snr_db: float = 5.0
-    drops: int = 500
-    rooms: int = 25
-    seed: int = 0
-    streams: int | None = None
-    solver: str = "duality"
-    room_size_m: float = 30.0
-    cell_size_m: float = 1.0
-    height_m: float = 5.0
-    path_loss_exponent: float = 3.0
-    file_mbit: float = 100.0
-    prelog: float = 1.0
-    bandwidth_mhz: float = 100.0
-    max_subpacketization: int = 10_000
-    radio_map: RadioMap | None = None
-    transmitters: Sequence[Sequence[float]] | None = None
-    rician_k_db: float | None = None
-    csi_error: float = 0.0
-    occupancy: Occupancy | None = None
-    room_depth_m: float | None = None
-    tx_power_dbm: float | None = None
-    carrier_ghz: float = 28.0
-    noise_figure_db: float = 9.0
-    shadowing_distance_m: float = 0.0
-    snr_gap_db: float = 0.0
-    max_rate: float | None = None
-    overhead_s: float = 0.0
-    pilot_share: float = 0.0
+    users: int = declare(36, Whole(1, checks.MAX_USERS), "Users, K")
+    antennas: int = declare(6, Whole(1, checks.MAX_ANTENNAS), "Antennas, L")
+    cache_fraction: float = declare(0.33, Between(0, 1), "Cache size, M/S")
+    shadowing_db: float = declare(7.0, Between(0, 20), "Shadowing, σ", "dB", "hall")
+    edge_snr_db: float = declare(5.0, Between(-80, 80), "SNR at the room's edge", "dB", "hall")
+    drops: int = declare(500, Whole(1, checks.MAX_DROPS), "Drops")
+    rooms: int = declare(25, Whole(1, checks.MAX_DROPS), "Rooms")
+    seed: int = declare(0, Whole(0), "Seed")
+    streams: int | None = declare(None, Whole(1), "Streams per profile")
+    solver: str = declare("duality", OneOf(SOLVERS), "Solver")
+    room_size_m: float = declare(30.0, _HALL_SIZE, "Side of the room", "m", "hall")
+    cell_size_m: float = declare(1.0, _HALL_SIZE, "Side of a cell", "m", "hall")
+    height_m: float = declare(5.0, _HALL_SIZE, "Height of the transmitter", "m", "hall")
+    path_loss_exponent: float = declare(3.0, Between(0, 8), "Path-loss exponent", group="hall")
+    file_mbit: float = declare(100.0, Positive(1e9), "File size", "Mbit")
+    prelog: float = declare(1.0, Positive(1), "Pre-log factor")
+    bandwidth_mhz: float = declare(100.0, Positive(1e9), "Bandwidth", "MHz")
+    max_subpacketization: int = declare(10_000, Whole(2), "Most subfiles per file")
+    radio_map: RadioMap | None = declare(None, _as_map, "Radio map")
+    transmitters: Sequence[Sequence[float]] | None = declare(None, _as_points, "Transmitters", "m", "hall")
+    rician_k_db: float | None = declare(None, Between(-60, 60), "Line of sight, Rician κ", "dB", "hall")
+    csi_error: float = declare(0.0, Share("nothing of the channel is known"), "Estimation error, ε")
+    occupancy: Occupancy | None = declare(None, checked_occupancy, "Crowd")
+    room_depth_m: float | None = declare(None, _HALL_SIZE, "Depth of the room", "m", "hall")
+    tx_power_dbm: float | None = declare(None, Between(-100, 100), "Transmit power", "dBm", "hall")
+    carrier_ghz: float = declare(28.0, Between(0.1, 1_000), "Carrier frequency", "GHz", "budget")
+    noise_figure_db: float = declare(9.0, Between(0, 50), "Noise figure", "dB", "budget")
+    shadowing_distance_m: float = declare(0.0, Between(0, 1e5), "Shadowing distance", "m", "hall")
+    snr_gap_db: float = declare(0.0, Between(*GAP_RANGE_DB), "Gap to Shannon's rate, Γ", "dB", "link")
+    max_rate: float | None = declare(None, Between(*CAP_RANGE), "Highest rate", "bit/s/Hz", "link")
+    overhead_s: float = declare(0.0, Brief(), "Overhead of a transmission", "s", "link")
+    pilot_share: float = declare(
+        0.0,
+        Share("one user's pilots would fill the air"),
+        "Share of the air for one user's pilots",
+        "",
+        "link",
+    )
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if value is None and name in OPTIONAL:
-                continue
-            if name in _COUNTS:
-                value = checks.count(name, value, *_COUNTS[name])
-            elif name in _RANGES:
-                value = checks.number(name, value, *_RANGES[name])
-            elif name in _POSITIVE:
-                value = checks.positive(name, value, _POSITIVE[name])
-            elif name == "streams":
-                value = checks.count(name, value, high=self.antennas)
-            elif name == "transmitters":
-                value = tuple(map(tuple, checks.points(name, value).tolist()))
-            object.__setattr__(self, name, value)
-        checks.choice("solver", self.solver, SOLVERS)
+        self._check_each_field()
+        self._check_fields_together()
+        self._apply_link_budget()
+        self._doubt()
+
+    def _check_each_field(self) -> None:
+        for name, declaration in DECLARATIONS.items():
+            value = getattr(self, name)
+            if value is not None or _DEFAULTS[name] is not None:
+                vars(self)[name] = declaration.check(name, value)
+
+    def _check_fields_together(self) -> None:
+        if self.streams is not None:
+            checks.count("streams", self.streams, high=self.antennas)
         self._refuse_unused(self._changed())
+        venue_of(self)  # which checks that it can honour the other fields
+
+    def _apply_link_budget(self) -> None:
         if self.tx_power_dbm is not None:
-            object.__setattr__(self, "edge_snr_db", _budget(self, self.tx_power_dbm))
-        if self.csi_error == 1:
-            raise InputError("csi_error must be below 1, or nothing of the channel is known")
-        if self.overhead_s > 1:
-            raise InputError(
-                f"overhead_s must be at most 1, got {self.overhead_s:g} (it is in seconds, so a slot "
-                "of 125 µs is 125e-6)"
-            )
-        if self.pilot_share == 1:
-            raise InputError("pilot_share must be below 1, or one user's pilots would fill the air")
-        crowd = chances(checked_occupancy(self.occupancy), self)
+            vars(self)["edge_snr_db"] = _Budgeted(_budget(self, self.tx_power_dbm))
+            vars(self)["tx_power_dbm"] = _Budgeted(self.tx_power_dbm)
+
+    def _doubt(self) -> None:
+        """Warn of what the model can only approximate."""
+        crowd = chances(self.occupancy, self)
         if crowd is not None:
             venue_of(self).check_crowd(crowd)
-
         if self.csi_error and len(self.transmitters or ()) > 1:
             warn(
                 "with several transmitters, csi_error charges every antenna with the error of the strongest "
@@ -213,15 +195,16 @@ class Scenario:
         That is a property of the call, not of the scenario, so equal scenarios still behave alike. A call
         that names every field is a copy, as `dataclasses.replace` makes.
         """
-        if keywords.keys() >= _FIELDS_OF_A_COPY:
-            return
-        self._refuse_unused(keywords)
+        is_copy = keywords.keys() >= _FIELDS_OF_A_COPY
+        if not is_copy:
+            self._refuse_unused(keywords)
         given_snr_db = keywords.get("edge_snr_db", self.edge_snr_db)
-        if self.tx_power_dbm is not None and given_snr_db != self.edge_snr_db:
-            raise InputError(
-                "edge_snr_db cannot be given beside tx_power_dbm, from which it follows (here "
-                f"{self.edge_snr_db:.2f} dB); leave it out, or with replace set it back to 5"
-            )
+        if given_snr_db == self.edge_snr_db or (is_copy and _only_copies_edge_snr(keywords)):
+            return
+        raise InputError(
+            "edge_snr_db cannot be given beside tx_power_dbm, from which it follows (here "
+            f"{self.edge_snr_db:.2f} dB); leave it out, or with Scenario.replace set it back to 5"
+        )
 
     def _changed(self) -> dict[str, Any]:
         """The fields that were given, and differ from their defaults."""
@@ -264,7 +247,30 @@ class Scenario:
 
 _DEFAULTS: dict[str, Any] = {field.name: field.default for field in dataclasses.fields(Scenario)}
 FIELDS = tuple(_DEFAULTS)
-_FIELDS_OF_A_COPY = set(FIELDS) - {"overhead_s", "pilot_share"}  # a copy made by release 1.2.0 lacks these
+DECLARATIONS = declarations_of(Scenario)
+OPTIONAL = tuple(name for name in FIELDS if _DEFAULTS[name] is None)
+_FIELDS_OF_A_COPY = set(FIELDS[: FIELDS.index("overhead_s")])  # a copy made by release 1.2.0 has only these
+
+
+def fields_in(*groups: str) -> tuple[str, ...]:
+    """The fields that are declared to be in these groups."""
+    return tuple(name for name in FIELDS if DECLARATIONS[name].group in groups)
+
+
+def changed_in(scenario: Scenario, group: str) -> list[str]:
+    """The fields of a group that differ from their defaults."""
+    return [name for name in fields_in(group) if getattr(scenario, name) != _DEFAULTS[name]]
+
+
+_HALL_FIELDS = fields_in("hall", "budget")
+
+
+def _only_copies_edge_snr(keywords: Mapping[str, Any]) -> bool:
+    """Whether a copy with a link budget leaves the edge SNR as its original had it."""
+    if isinstance(keywords["edge_snr_db"], _Budgeted):
+        return True
+    had_a_budget = isinstance(keywords["tx_power_dbm"], _Budgeted)
+    return keywords["edge_snr_db"] == _DEFAULTS["edge_snr_db"] and not had_a_budget
 
 
 def hall_sides(scenario: Scenario) -> tuple[float, float]:
@@ -283,10 +289,9 @@ def _budget(scenario: Scenario, tx_power_dbm: float) -> float:
 
 def unused_fields(scenario: Scenario) -> dict[str, str]:
     """The fields that have no meaning in this scenario, each with the reason."""
-    unused = venue_of(scenario).unused_fields
-    if unused:
-        return dict.fromkeys(unused, "with a radio map, which fixes each cell's SNR; remove it")
-    budget = ("carrier_ghz", "noise_figure_db") if scenario.tx_power_dbm is None else ()
+    if scenario.radio_map is not None:
+        return dict.fromkeys(_HALL_FIELDS, "with a radio map, which fixes each cell's SNR; remove it")
+    budget = fields_in("budget") if scenario.tx_power_dbm is None else ()
     return dict.fromkeys(budget, "without tx_power_dbm, since edge_snr_db fixes the SNR; give a power too")
 
 
@@ -303,12 +308,8 @@ def venue_of(scenario: Scenario) -> Venue:
             return Hall(hall_sides(scenario), **fields)
         case ChannelMap() as vectors:
             return Vectors(vectors, scenario.antennas, scenario.csi_error, scenario.users)
-        case RadioMap() as levels:
+        case levels:
             return Levels(levels, scenario.antennas, scenario.csi_error)
-        case other:
-            raise InputError(
-                f"radio_map must come from read_radio_map or read_channels, got {checks.shown(other)}"
-            )
 
 
 def _checked_room(scenario: Scenario, room: int) -> int:
@@ -323,25 +324,6 @@ def room_of(scenario: Scenario, room: int) -> Room:
 def chances(occupancy: Occupancy | None, scenario: Scenario) -> FloatArray | None:
     """(S,) probabilities of the scenario's cells under an occupancy, or None without one."""
     return None if occupancy is None else occupancy.probabilities(scenario.venue())
-
-
-def checked_occupancy(occupancy: object) -> Occupancy | None:
-    """`occupancy`, which must be an `Occupancy` or None."""
-    if not isinstance(occupancy, Occupancy | None):
-        raise InputError(f"occupancy must be an Occupancy, got {checks.shown(occupancy)}")
-    return occupancy
-
-
-def as_record(scenario: Scenario) -> dict[str, Any]:
-    """The fields that apply, as plain values. A radio map stands as its size and digest."""
-    unused = unused_fields(scenario)
-    record = dict(vars(scenario))
-    record["radio_map"] = venue_of(scenario).record()
-    if scenario.transmitters is not None:
-        record["transmitters"] = [list(position) for position in scenario.transmitters]
-    if scenario.occupancy is not None:
-        record["occupancy"] = scenario.occupancy.record()
-    return {name: value for name, value in record.items() if name not in unused}
 
 
 def checked(scenario: object) -> Scenario:

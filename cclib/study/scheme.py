@@ -25,7 +25,6 @@ from cclib.study.built_in import (
 )
 from cclib.study.scenario import Scenario, room_of
 from cclib.study.scheme_fields import SchemeFields
-from cclib.venues.occupancy import Occupancy
 
 
 @checks.checking_keywords
@@ -164,19 +163,3 @@ def with_suffix(scheme: Scheme, suffix: str) -> Scheme:
 
 
 PAPER_SCHEMES = {name: Scheme.named(name) for name in PAPERS_FOUR}
-
-
-def as_record(scheme: Scheme) -> dict[str, Any]:
-    """The scheme's fields as plain values. Functions stand as their names, and arrays as their sizes."""
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, Occupancy):
-            return value.record()
-        if callable(value):
-            return f"function {getattr(value, '__name__', type(value).__name__)}"
-        return [repr(array) for array in value] if isinstance(value, tuple) else value
-
-    record = {field.name: plain(getattr(scheme, field.name)) for field in dataclasses.fields(scheme)}
-    if dataclasses.is_dataclass(scheme.scheduler):  # as `Paced` is, whose settings matter
-        record["scheduler"] = repr(scheme.scheduler)
-    return record

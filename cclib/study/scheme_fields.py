@@ -72,7 +72,8 @@ class SchemeFields:
                 object.__setattr__(self, name, checks.count(name, getattr(self, name), *limits))
         object.__setattr__(self, "backoff_db", checks.number("backoff_db", self.backoff_db, 0, 100))
         object.__setattr__(self, "multicast", checks.truth("multicast", self.multicast))
-        checked_occupancy(self.occupancy)
+        if self.occupancy is not None:
+            checked_occupancy("occupancy", self.occupancy)
         Link(beamformer=self.beamformer, multicast=self.multicast)
         self._refuse_idle_fields()
 

@@ -17,12 +17,6 @@ from cclib.venues.rooms import Room, Venue
 class Levels(Venue):
     """The venue of a scenario with a `RadioMap`. All its rooms are alike."""
 
-    unused_fields = (
-        *("shadowing_db", "edge_snr_db", "path_loss_exponent"),
-        *("room_size_m", "room_depth_m", "cell_size_m", "height_m"),
-        *("transmitters", "rician_k_db"),
-        *("shadowing_distance_m", "tx_power_dbm", "carrier_ghz", "noise_figure_db"),
-    )
     rooms_differ = False
 
     def __init__(self, radio_map: RadioMap, antennas: int, csi_error: float) -> None:

@@ -43,7 +43,6 @@ class Hall(Venue):
     antennas: int
     csi_error: float
 
-    unused_fields = ()
     rooms_differ = True
 
     def __post_init__(self) -> None:

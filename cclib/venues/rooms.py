@@ -34,7 +34,6 @@ class Room(Protocol):
 class Venue(Protocol):
     """A scenario's cells and channels. Making one checks that it can honour the scenario."""
 
-    unused_fields: tuple[str, ...]  # the scenario's fields that have no meaning here
     rooms_differ: bool
 
     @property

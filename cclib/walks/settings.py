@@ -8,6 +8,7 @@ from typing import Any
 
 from cclib import checks
 from cclib.errors import InputError
+from cclib.study.records import plain
 from cclib.study.scenario import Scenario, venue_of
 from cclib.walks.ground import ticks_in
 from cclib.walks.paths import RandomWalks, checked_walks, walks_record
@@ -73,13 +74,10 @@ class WalkSettings:
 
     def record(self) -> dict[str, Any]:
         """The settings as plain values. A function stands as its name."""
-        predictor = self.predictor
-        if callable(predictor):
-            predictor = f"function {getattr(predictor, '__name__', type(predictor).__name__)}"
         return {
             "walks": walks_record(self.walks),
             "lookahead_s": self.lookahead_s,
             "kept_files": self.kept_files,
             "warm_up_s": self.warm_up_s,
-            "predictor": predictor,
+            "predictor": plain(self.predictor),
         }

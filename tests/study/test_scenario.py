@@ -67,3 +67,19 @@ def test_a_field_can_go_back_to_its_default_and_a_copy_is_not_refused():
     assert Scenario(tx_power_dbm=9, carrier_ghz=3).replace(tx_power_dbm=None, carrier_ghz=28) == Scenario()
     assert dataclasses.replace(BUDGET, bandwidth_mhz=40) == BUDGET.replace(bandwidth_mhz=40)
     assert dataclasses.replace(Scenario(radio_map=cclib.synthetic_floor()), users=3).users == 3
+
+
+@pytest.mark.parametrize("changes", [{}, {"tx_power_dbm": 30}])
+def test_a_copy_cannot_be_given_an_edge_snr_beside_a_power(changes):
+    with pytest.raises(cclib.InputError, match="edge_snr_db cannot be given beside tx_power_dbm"):
+        dataclasses.replace(Scenario(tx_power_dbm=23), edge_snr_db=20, **changes)
+
+
+def test_a_copy_that_is_given_the_default_edge_snr_beside_its_power_is_refused_too():
+    with pytest.raises(cclib.InputError, match="edge_snr_db cannot be given"):
+        dataclasses.replace(Scenario(tx_power_dbm=23), edge_snr_db=5)
+
+
+@pytest.mark.parametrize("original", [Scenario(), Scenario(tx_power_dbm=23)])
+def test_a_copy_with_another_power_gets_the_edge_snr_of_that_power(original):
+    assert dataclasses.replace(original, tx_power_dbm=30) == Scenario(tx_power_dbm=30)
