@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -172,51 +172,116 @@ def _load(
 ) -> tuple[NDArray[Any], NDArray[Any] | None, list[str]]:
     """The channels as (N, L, snapshots), their positions as (N, 2 or 3) if there are any, and doubts."""
     variables = _variables(path, notes)
-    names = channel_axes.find_channels(variables, key)
-    shape = variables[names[0]].shape
-    stated = variables.axes.get(names[0], ())  # the file's own names for the channels' axes
-    if len(names) == 2 and stated and set(variables.axes.get(names[1], ())) == set(stated):
-        variables[names[1]] = variables.along(names[1], dict(zip(stated, shape, strict=True)))
-    parts = [variables.pop(name) for name in names]
-    agreeing = [channel_axes.agreeing_words(a) if n > 1 else () for a, n in zip(stated, shape, strict=False)]
-    if axes is None and stated and channel_axes.WORDS not in agreeing:
-        axes = [words[0] for words in agreeing if words]
+    stored = _take_channels(variables, key)
     if axes is None:
-        points, _ = _positions(variables, positions, [n for n in shape if n > 1], scale, Path(path))
-        axes = channel_axes.evident_axes(shape, stated, points)
-    words = channel_axes.name_axes(shape, axes, len(parts) == 2 or np.iscomplexobj(parts[0]))
-    if any(allowed and word not in allowed for word, allowed in zip(words, agreeing, strict=False)):
-        raise InputError(f"the file names its axes {checks.listed(stated)}, which is not {' '.join(words)!r}")
+        axes = _axes_by_the_file(stored, variables, positions, scale, Path(path))
+    words = _checked_words(stored, axes)
     others = list(variables)
-    is_aligned = _align_with_positions(variables, stated, shape, words)
+    is_aligned = _align_with_positions(variables, stored.stated, stored.shape, words)
 
-    lengths = dict.fromkeys(words, 1)
-    for word, length in zip(words, shape, strict=True):
-        lengths[word] *= length
+    lengths = _lengths(stored, words)
     points, used = _positions(variables, positions, [lengths["position"]], scale, Path(path))
-    vectors = channel_axes.arranged(parts, words, chosen)
-    sizes = ", ".join(f"{n:,} {word}s" for word, n in lengths.items() if n > 1)
-    notes.append(f"read {' + j '.join(map(repr, names))} as channels, not conjugated: {sizes or 'one value'}")
-    notes += [f"took {name} {index}" for name, index in chosen.items() if index is not None]
+    vectors = channel_axes.arranged(stored.parts, words, chosen)
+    notes += _account(stored, lengths, chosen)
     if points is not None:
-        source = " and ".join(map(repr, used)) or "the array given as positions"
         by_column = words[-1] == "position" and not is_aligned
-        rows = channel_axes.as_rows(points, len(vectors), by_column)
-        if rows is None or rows.dtype.kind not in "fiu":
-            raise InputError(
-                f"the channels have {len(vectors):,} positions, but {source} of shape {points.shape} "
-                "does not hold two or three coordinates for each; check axes and positions"
-            )
-        points = rows
-        height = ", and a height that is not used" if rows.shape[1] == 3 else ""
-        notes.append(f"read {source} as x and y{height}")
+        points = _one_row_each(points, used, len(vectors), by_column, notes)
     notes += passed_over("variable", others, used)
 
     link = vectors
     if lengths.get("rx_antenna", 1) > 1:  # a tracer normalises over all of a user's antennas
-        joint = ["antenna" if word == "rx_antenna" else word for word in words]
-        link = channel_axes.arranged(parts, joint, {"transmitter": chosen["transmitter"]})
+        link = _with_every_rx_antenna(stored, words, chosen["transmitter"])
     return vectors, points, _doubts_about_path_loss(_power(link).mean(axis=1))
+
+
+class _Stored(NamedTuple):
+    """The channels as the file holds them: one array, or the real and the imaginary part."""
+
+    names: list[str]
+    parts: list[NDArray[Any]]
+    stated: tuple[str, ...]  # the file's own names for the axes, if it has any
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.parts[0].shape
+
+    def agreeing_words(self) -> list[Sequence[str]]:
+        """For each axis that the file names, the words that it may have. One of length 1 has none."""
+        named_axes = zip(self.stated, self.shape, strict=False)
+        return [channel_axes.agreeing_words(axis) if length > 1 else () for axis, length in named_axes]
+
+
+def _take_channels(variables: Variables, key: Any) -> _Stored:
+    """Remove the channels from the variables. Two parts are brought into the same order of axes."""
+    names = channel_axes.find_channels(variables, key)
+    shape = variables[names[0]].shape
+    stated = variables.axes.get(names[0], ())
+    if len(names) == 2 and stated and set(variables.axes.get(names[1], ())) == set(stated):
+        variables[names[1]] = variables.along(names[1], dict(zip(stated, shape, strict=True)))
+    return _Stored(names, [variables.pop(name) for name in names], stated)
+
+
+def _axes_by_the_file(
+    stored: _Stored, variables: Variables, positions: Any, scale: float, path: Path
+) -> str | list[str]:
+    """What stands in for `axes`: the file's own names if all are plain, or else the number of positions."""
+    agreeing = stored.agreeing_words()
+    if stored.stated and channel_axes.WORDS not in agreeing:
+        return [words[0] for words in agreeing if words]
+    counts = [length for length in stored.shape if length > 1]
+    points, _ = _positions(variables, positions, counts, scale, path)
+    return channel_axes.evident_axes(stored.shape, stored.stated, points)
+
+
+def _checked_words(stored: _Stored, axes: Any) -> list[str]:
+    """A word for each axis, none of which contradicts the file."""
+    agreeing = stored.agreeing_words()
+    is_complex = len(stored.parts) == 2 or np.iscomplexobj(stored.parts[0])
+    words = channel_axes.name_axes(stored.shape, axes, is_complex)
+    for word, allowed in zip(words, agreeing, strict=False):
+        if allowed and word not in allowed:
+            raise InputError(
+                f"the file names its axes {checks.listed(stored.stated)}, which is not {' '.join(words)!r}"
+            )
+    return words
+
+
+def _lengths(stored: _Stored, words: list[str]) -> dict[str, int]:
+    """How many positions, antennas and so on there are. Axes with the same word run together."""
+    lengths = dict.fromkeys(words, 1)
+    for word, length in zip(words, stored.shape, strict=True):
+        lengths[word] *= length
+    return lengths
+
+
+def _account(stored: _Stored, lengths: dict[str, int], chosen: dict[str, int | None]) -> list[str]:
+    """The notes on what was read as the channels."""
+    source = " + j ".join(map(repr, stored.names))
+    sizes = ", ".join(f"{n:,} {word}s" for word, n in lengths.items() if n > 1)
+    choices = [f"took {name} {index}" for name, index in chosen.items() if index is not None]
+    return [f"read {source} as channels, not conjugated: {sizes or 'one value'}", *choices]
+
+
+def _one_row_each(
+    points: NDArray[Any], used: list[str], count: int, by_column: bool, notes: list[str]
+) -> NDArray[Any]:
+    """The stored positions as (count, 2 or 3). `used` names where they came from."""
+    source = " and ".join(map(repr, used)) or "the array given as positions"
+    rows = channel_axes.as_rows(points, count, by_column)
+    if rows is None or rows.dtype.kind not in "fiu":
+        raise InputError(
+            f"the channels have {count:,} positions, but {source} of shape {points.shape} "
+            "does not hold two or three coordinates for each; check axes and positions"
+        )
+    height = ", and a height that is not used" if rows.shape[1] == 3 else ""
+    notes.append(f"read {source} as x and y{height}")
+    return rows
+
+
+def _with_every_rx_antenna(stored: _Stored, words: list[str], transmitter: int | None) -> NDArray[Any]:
+    """The channels with the receive antennas counted among the antennas."""
+    joint = ["antenna" if word == "rx_antenna" else word for word in words]
+    return channel_axes.arranged(stored.parts, joint, {"transmitter": transmitter})
 
 
 def _align_with_positions(
