@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,10 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from cclib import checks
 from cclib.checks import BoolArray, FloatArray
 from cclib.errors import InputError
-from cclib.readers import channel_axes, columns, mixing
+from cclib.readers import channel_axes, channel_files, mixing
 from cclib.readers.formats import text
-from cclib.readers.formats.containers import read_file
-from cclib.readers.formats.variables import Variables, passed_over
 from cclib.readers.surveys import doubts_about
 from cclib.venues.channel_map import ChannelMap
 from cclib.venues.radio_map import SNR_LIMIT_DB, cell_numbers, decibels
@@ -73,10 +71,10 @@ def read_channels(
         scale, cell_size = checks.positive("scale", scale), checks.positive("cell_size", cell_size)
         gain_db = _gain_db(tx_power_dbm, noise_dbm, median_snr_db, subcarriers)
         chosen = {"transmitter": transmitter, "rx_antenna": rx_antenna}
-        vectors, points, doubts = _load(path, key, positions, axes, chosen, scale, notes)
+        vectors, points, doubts = channel_files.load(path, key, positions, axes, chosen, scale, notes)
         vectors = _without_idle(vectors, doubts)
         tracer = str(axes).strip().lower()
-        power = _power(vectors)
+        power = channel_files.mean_power(vectors)
         doubts += _doubts_about_paths(power, vectors.shape[1], tracer in channel_axes.ORDERS)
         if gain_db is not None and subcarriers is None and tracer == "deepmimo":
             doubts.append(
@@ -152,185 +150,6 @@ def _gain_to_median_db(
     return checks.number("median_snr_db", median_snr_db, -100, 100) - float(np.median(levels_db))
 
 
-def _variables(path: str | Path, notes: list[str]) -> Variables:
-    found = read_file(path, None, notes)
-    if not isinstance(found, dict):
-        raise InputError(
-            "this is not an .npz, .npy, .mat, HDF5 or NetCDF file; save the arrays as one of those"
-        )
-    return found
-
-
-def _load(
-    path: str | Path,
-    key: Any,
-    positions: Any,
-    axes: Any,
-    chosen: dict[str, int | None],
-    scale: float,
-    notes: list[str],
-) -> tuple[NDArray[Any], NDArray[Any] | None, list[str]]:
-    """The channels as (N, L, snapshots), their positions as (N, 2 or 3) if there are any, and doubts."""
-    variables = _variables(path, notes)
-    stored = _take_channels(variables, key)
-    if axes is None:
-        axes = _axes_by_the_file(stored, variables, positions, scale, Path(path))
-    words = _checked_words(stored, axes)
-    others = list(variables)
-    is_aligned = _align_with_positions(variables, stored.stated, stored.shape, words)
-
-    lengths = _lengths(stored, words)
-    points, used = _positions(variables, positions, [lengths["position"]], scale, Path(path))
-    vectors = channel_axes.arranged(stored.parts, words, chosen)
-    notes += _account(stored, lengths, chosen)
-    if points is not None:
-        by_column = words[-1] == "position" and not is_aligned
-        points = _one_row_each(points, used, len(vectors), by_column, notes)
-    notes += passed_over("variable", others, used)
-
-    link = vectors
-    if lengths.get("rx_antenna", 1) > 1:  # a tracer normalises over all of a user's antennas
-        link = _with_every_rx_antenna(stored, words, chosen["transmitter"])
-    return vectors, points, _doubts_about_path_loss(_power(link).mean(axis=1))
-
-
-class _Stored(NamedTuple):
-    """The channels as the file holds them: one array, or the real and the imaginary part."""
-
-    names: list[str]
-    parts: list[NDArray[Any]]
-    stated: tuple[str, ...]  # the file's own names for the axes, if it has any
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.parts[0].shape
-
-    def agreeing_words(self) -> list[Sequence[str]]:
-        """For each axis that the file names, the words that it may have. One of length 1 has none."""
-        named_axes = zip(self.stated, self.shape, strict=False)
-        return [channel_axes.agreeing_words(axis) if length > 1 else () for axis, length in named_axes]
-
-
-def _take_channels(variables: Variables, key: Any) -> _Stored:
-    """Remove the channels from the variables. Two parts are brought into the same order of axes."""
-    names = channel_axes.find_channels(variables, key)
-    shape = variables[names[0]].shape
-    stated = variables.axes.get(names[0], ())
-    if len(names) == 2 and stated and set(variables.axes.get(names[1], ())) == set(stated):
-        variables[names[1]] = variables.along(names[1], dict(zip(stated, shape, strict=True)))
-    return _Stored(names, [variables.pop(name) for name in names], stated)
-
-
-def _axes_by_the_file(
-    stored: _Stored, variables: Variables, positions: Any, scale: float, path: Path
-) -> str | list[str]:
-    """What stands in for `axes`: the file's own names if all are plain, or else the number of positions."""
-    agreeing = stored.agreeing_words()
-    if stored.stated and channel_axes.WORDS not in agreeing:
-        return [words[0] for words in agreeing if words]
-    counts = [length for length in stored.shape if length > 1]
-    points, _ = _positions(variables, positions, counts, scale, path)
-    return channel_axes.evident_axes(stored.shape, stored.stated, points)
-
-
-def _checked_words(stored: _Stored, axes: Any) -> list[str]:
-    """A word for each axis, none of which contradicts the file."""
-    agreeing = stored.agreeing_words()
-    is_complex = len(stored.parts) == 2 or np.iscomplexobj(stored.parts[0])
-    words = channel_axes.name_axes(stored.shape, axes, is_complex)
-    for word, allowed in zip(words, agreeing, strict=False):
-        if allowed and word not in allowed:
-            raise InputError(
-                f"the file names its axes {checks.listed(stored.stated)}, which is not {' '.join(words)!r}"
-            )
-    return words
-
-
-def _lengths(stored: _Stored, words: list[str]) -> dict[str, int]:
-    """How many positions, antennas and so on there are. Axes with the same word run together."""
-    lengths = dict.fromkeys(words, 1)
-    for word, length in zip(words, stored.shape, strict=True):
-        lengths[word] *= length
-    return lengths
-
-
-def _account(stored: _Stored, lengths: dict[str, int], chosen: dict[str, int | None]) -> list[str]:
-    """The notes on what was read as the channels."""
-    source = " + j ".join(map(repr, stored.names))
-    sizes = ", ".join(f"{n:,} {word}s" for word, n in lengths.items() if n > 1)
-    choices = [f"took {name} {index}" for name, index in chosen.items() if index is not None]
-    return [f"read {source} as channels, not conjugated: {sizes or 'one value'}", *choices]
-
-
-def _one_row_each(
-    points: NDArray[Any], used: list[str], count: int, by_column: bool, notes: list[str]
-) -> NDArray[Any]:
-    """The stored positions as (count, 2 or 3). `used` names where they came from."""
-    source = " and ".join(map(repr, used)) or "the array given as positions"
-    rows = channel_axes.as_rows(points, count, by_column)
-    if rows is None or rows.dtype.kind not in "fiu":
-        raise InputError(
-            f"the channels have {count:,} positions, but {source} of shape {points.shape} "
-            "does not hold two or three coordinates for each; check axes and positions"
-        )
-    height = ", and a height that is not used" if rows.shape[1] == 3 else ""
-    notes.append(f"read {source} as x and y{height}")
-    return rows
-
-
-def _with_every_rx_antenna(stored: _Stored, words: list[str], transmitter: int | None) -> NDArray[Any]:
-    """The channels with the receive antennas counted among the antennas."""
-    joint = ["antenna" if word == "rx_antenna" else word for word in words]
-    return channel_axes.arranged(stored.parts, joint, {"transmitter": transmitter})
-
-
-def _align_with_positions(
-    variables: Variables, stated: Sequence[str], shape: tuple[int, ...], words: list[str]
-) -> bool:
-    """Put the variables that run along the channels' positions into the same order, and say if there are any.
-
-    Those that run only along another of the channels' axes, such as the antennas' own positions, are removed.
-    """
-    places = {axis: n for axis, n, word in zip(stated, shape, words, strict=False) if word == "position"}
-    any_aligned = False
-    for name in list(variables):
-        own_axes = set(variables.axes.get(name, ()))
-        if own_axes & set(places):
-            variables[name] = variables.along(name, places)
-            any_aligned = True
-        elif own_axes & set(stated):
-            del variables[name]
-    return any_aligned
-
-
-def _positions(
-    variables: Variables, positions: Any, counts: list[int], scale: float, path: Path
-) -> tuple[NDArray[Any] | None, list[str]]:
-    """The positions as they are stored, and the names of the variables or the file that hold them."""
-    if positions is None or (isinstance(positions, str) and positions in variables):
-        names = [positions] if positions else channel_axes.find_positions(variables, counts)
-        columns.refuse_units_of(variables, names, scale)
-        if not names:
-            return None, names
-        if len(names) == 2:  # x and y
-            return np.column_stack([variables[name].ravel() for name in names]), names
-        return variables[names[0]], names
-    if isinstance(positions, str | Path):
-        file = next((f for f in (Path(positions).expanduser(), path.parent / positions) if f.is_file()), None)
-        if file is None:
-            known = f"; the variables are {checks.listed(variables)}" if variables else ""
-            raise InputError(f"positions is {str(positions)!r}, which is no variable and no file{known}")
-        with text.naming(file):
-            others = _variables(file, [])
-            only_name = next(iter(others)) if len(others) == 1 else None
-            points, _ = _positions(others, only_name, counts, scale, file)
-        return np.empty(0) if points is None else points, [file.name]
-    try:
-        return np.asarray(positions, float), []
-    except (TypeError, ValueError):
-        raise InputError(f"positions must be a name or an array, got {checks.shown(positions)}") from None
-
-
 def _without_idle(vectors: NDArray[Any], doubts: list[str]) -> NDArray[Any]:
     """Leave out antennas that are NaN everywhere, and snapshots without any path, such as guard bands."""
     finite = np.isfinite(vectors)
@@ -342,22 +161,6 @@ def _without_idle(vectors: NDArray[Any], doubts: list[str]) -> NDArray[Any]:
                 f"these {name} hold no data, and were left out: {checks.listed(np.flatnonzero(~kept))}"
             )
     return vectors
-
-
-def _power(vectors: NDArray[Any]) -> FloatArray:
-    """(N, snapshots) the mean power per antenna."""
-    parts = vectors.view(vectors.real.dtype).reshape(*vectors.shape, 2)
-    return np.asarray(np.einsum("nasp,nasp->ns", parts, parts, dtype=float) / vectors.shape[1])
-
-
-def _doubts_about_path_loss(strength: FloatArray) -> list[str]:
-    heard = strength[strength > 0]
-    if heard.size < 2 or heard.max() > 1.01 * heard.min():
-        return []
-    return [
-        "every position has the same power, so the channels are normalised and the path loss is gone; "
-        "export them with it, as by Sionna's cfr(normalize=False)"
-    ]
 
 
 def _doubts_about_paths(power: FloatArray, antennas: int, is_traced: bool) -> list[str]:
