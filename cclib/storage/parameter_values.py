@@ -51,8 +51,16 @@ def truth(key: str, value: Any) -> bool:
     return _TRUTH[checks.choice(key, word(str(value)), _TRUTH)]
 
 
+def _is_tuple_text(value: Any) -> bool:
+    """Whether a value is a list in round brackets, which YAML takes for text."""
+    return isinstance(value, str) and bool(re.fullmatch(r"\s*\([^()]*\)\s*", value))
+
+
 def items(key: str, value: Any) -> list[Any]:
-    """A list, which on papermill's command line can only be given as text."""
+    """A list, which may be text: so it comes from papermill's command line, and a tuple from anywhere."""
+    if _is_tuple_text(value):
+        value = value.strip()[1:-1].rstrip(", ")
+        return [item.strip("'\"") for item in items(key, value)]
     if isinstance(value, str):
         return [item.strip() for item in value.strip("[] ").split(",")]
     if value is None or isinstance(value, Mapping):
@@ -106,6 +114,8 @@ def own_value(key: str, value: Any, model: Any) -> Any:
     Text that reads as a number, a switch or none becomes that. But where the cell holds text, so does
     anything that came in quotes or through papermill.
     """
+    if isinstance(model, list | tuple) and _is_tuple_text(value):
+        value = items(key, value)
     if isinstance(value, list):
         first = model[0] if isinstance(model, list | tuple) and model else None
         return [own_value("", item, first) for item in value]
