@@ -1,17 +1,15 @@
 """Noticing samples that a file tells apart, such as those of two storeys, before they are merged."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from cclib import checks
 from cclib.checks import FloatArray, IntArray
 from cclib.errors import InputError
 from cclib.readers.columns import named
-from cclib.readers.formats.tables import Table
+from cclib.readers.formats.tables import LayoutError, Table
 from cclib.readers.formats.text import words
 from cclib.readers.formats.variables import Variables
 from cclib.venues.radio_map import cell_numbers
@@ -98,9 +96,9 @@ def doubts_about_labels(table: Table, unused: list[int], cells: IntArray, gains:
         return []
     doubts = []
     for i in unused:
-        labels, values = pd.factorize(table.cells[i][heard], use_na_sentinel=False)
+        labels, values = pd.factorize(table.cells[i].to_numpy()[heard], use_na_sentinel=False)
         repeats = 1 < len(values) < len(labels) and len(values) <= max(_FEW, len(labels) / 2)
-        if not repeats or _is_measured(np.asarray(values), labels, gains):
+        if not repeats or _is_measured(table.rows(heard), i, gains):
             continue
         spread = _spread_db(labels, cells, gains)
         if spread:
@@ -113,18 +111,22 @@ def doubts_about_labels(table: Table, unused: list[int], cells: IntArray, gains:
     return doubts
 
 
-def _is_measured(values: NDArray[Any], labels: IntArray, gains: FloatArray) -> bool:
+def _is_measured(table: Table, column: int, gains: FloatArray) -> bool:
     """Whether a column holds readings, and so cannot be the names of transmitters, storeys or bands."""
-    if values.dtype.kind not in "fiu":
+    try:
+        values = table.numbers(column)
+    except LayoutError:  # it holds words
         return False
-    known = values[np.isfinite(values)]
+    known = np.unique(values[np.isfinite(values)])
+    if not known.size:
+        return False
     if known.min() < -20:  # other levels, in dBm
         return True
     if len(known) <= _FEW:
         return False
     if (known % 1).any():  # a continuous quantity
         return True
-    correlation = pd.Series(values[labels]).corr(pd.Series(gains))
+    correlation = pd.Series(values).corr(pd.Series(gains))
     return bool(abs(correlation) > 0.9)  # the same levels, in another unit
 
 

@@ -95,6 +95,13 @@ def test_labels_in_a_matlab_cell_array_count_too(tmp_path):
         cclib.read_radio_map(tmp_path / "a.mat", quantity="snr_db")
 
 
+def test_other_transmitters_levels_are_no_labels_where_some_were_not_heard(tmp_path):
+    strong = SURVEY.assign(other=-85)
+    faded = SURVEY.assign(other="NA", rssi=SURVEY["rssi"] - 9)
+    venue = read(tmp_path, pd.concat([strong, faded]), value="rssi")
+    assert venue.snr == pytest.approx((10 ** (SNR / 10) + 10 ** ((SNR - 9) / 10)) / 2)
+
+
 def test_a_hundred_transmitters_are_noticed_too(tmp_path):
     offsets = np.random.default_rng(0).uniform(-20, 0, 100)
     table = pd.concat([SURVEY.assign(unit=i, rssi=SNR - 90 + offset) for i, offset in enumerate(offsets)])
