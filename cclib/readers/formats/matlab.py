@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cclib.errors import InputError
 from cclib.readers.formats import hdf5, text
@@ -13,13 +14,15 @@ from cclib.readers.formats.variables import Variables, passed_over
 
 
 def read_mat(file: IO[bytes], is_hdf5: bool, key: str | None, notes: list[str]) -> Variables:
-    """The variables. A struct's fields are named as in MATLAB: survey.x."""
+    """The variables. A struct's fields are named as in MATLAB: survey.x.
+
+    The entries of a struct array or a cell array are stacked along new axes in front.
+    """
     found = Variables()
     loaded = _version_73(file) if is_hdf5 else _version_5(file)
     for name, value in loaded.items():
         _add(found, name, value)
-    if key is not None and key in found.unread:
-        raise InputError(found.unread[key])
+    found.refuse_unread([key])
     has_data = any(value.size > 1 for value in found.values())
     if found.unread and not has_data:
         raise InputError(next(iter(found.unread.values())))
@@ -41,25 +44,78 @@ def _add(found: Variables, name: str, value: Any) -> None:
             f"{name!r} is a MATLAB {kind}, which only MATLAB can read; export a table with "
             f"writetable({name}, 'table.csv'), text with cellstr, and anything else as a full numeric matrix"
         )
-    elif not value.dtype.names:
-        found[name] = value
+    elif value.dtype.names:
+        _add_structs(found, name, list(value.ravel(order="F")))
+    elif value.dtype == object and value.size:
+        _add_cells(found, name, value)
     else:
-        for field in value.dtype.names:
-            _add(found, f"{name}.{field}", _joined(value[field].ravel(order="F")))
+        found[name] = value
 
 
-def _joined(items: Any) -> Any:
-    """One field of all the structs in an array, as one array, or else what stands in the way of that."""
-    for item in items:
-        if type(item) is not np.ndarray:
-            return item
-    if len(items) == 1:
-        return items[0]
-    if all(item.size <= 1 for item in items):  # a sample in each struct
-        return np.array([item.item() if item.size else np.nan for item in items])
-    if len({item.shape for item in items}) == 1:
-        return np.stack(items)
-    return "struct array of uneven sizes"
+def _add_structs(found: Variables, name: str, structs: list[Any]) -> None:
+    """Enter each field of these structs as one array. A struct that lacks the field counts as empty there."""
+    fields = dict.fromkeys(field for struct in structs for field in struct.dtype.names)
+    for field in fields:
+        items = [struct[field] if field in struct.dtype.names else np.empty(0) for struct in structs]
+        if len(items) == 1:
+            _add(found, f"{name}.{field}", items[0])
+        else:
+            _add_stacked(found, f"{name}.{field}", items, (len(items),), "struct array")
+
+
+def _add_cells(found: Variables, name: str, cells: NDArray[Any]) -> None:
+    items = list(cells.flat)
+    if all(map(_is_one_value, items)):
+        is_numbers = all(item.size and item.dtype.kind in "fiuc" for item in items)
+        # Text and empty cells stay as they are, since the readers tell labels and stars by them.
+        found[name] = _single_values(items).reshape(cells.shape) if is_numbers else cells
+    else:
+        long_axes = tuple(length for length in cells.shape if length > 1)
+        _add_stacked(found, name, items, long_axes, "cell array")
+
+
+def _add_stacked(found: Variables, name: str, items: list[Any], shape: tuple[int, ...], kind: str) -> None:
+    """Enter the entries of a struct array or a cell array of this shape as one array, if they make one."""
+    objects = [item for item in items if type(item) is not np.ndarray]
+    if objects:
+        _add(found, name, objects[0])
+    elif all(item.dtype.names and item.size == 1 for item in items):
+        _add_structs(found, name, [item.flat[0] for item in items])
+    elif all(map(_is_one_value, items)):  # a sample in each
+        found[name] = _single_values(items).reshape(shape)
+    elif all(_are_alike(items[0], item) for item in items):
+        _add(found, name, np.stack(items).reshape(shape + items[0].shape))
+    else:
+        other = next(item for item in items if not _are_alike(items[0], item))
+        one_entry = f"{name}{{1}}" if kind == "cell array" else "(1).".join(name.rsplit(".", 1))
+        found.unread[name] = (
+            f"{name!r} is a MATLAB {kind} whose entries differ in size or type ({_described(items[0])}, "
+            f"{_described(other)}), so they make no single array; take one in MATLAB, as by "
+            f"one = {one_entry}; save('one.mat', 'one')"
+        )
+
+
+def _is_one_value(item: Any) -> bool:
+    """Whether an entry is a number, a text, or empty."""
+    if type(item) is not np.ndarray:
+        return False
+    return item.size == 0 or (item.size == 1 and item.dtype.kind not in "OV")
+
+
+def _single_values(items: list[Any]) -> NDArray[Any]:
+    return np.array([item.item() if item.size else np.nan for item in items])
+
+
+def _are_alike(first: NDArray[Any], second: NDArray[Any]) -> bool:
+    same_fields = first.dtype.names == second.dtype.names
+    return same_fields and _described(first) == _described(second)
+
+
+def _described(item: NDArray[Any]) -> str:
+    """An entry's size and type, such as "4 x 3 numbers"."""
+    size = " x ".join(map(str, item.shape))
+    content = {"U": "text", "O": "cells", "V": "structs"}.get(item.dtype.kind, "numbers")
+    return f"{size} {content}"
 
 
 def _version_5(file: IO[bytes]) -> dict[str, Any]:

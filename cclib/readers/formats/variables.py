@@ -33,6 +33,12 @@ class Variables(Arrays):
             if a.dtype.kind in "fiu" and a.size and a.squeeze().ndim >= dimensions
         }
 
+    def refuse_unread(self, names: Iterable[object]) -> None:
+        """Say why, if the user asks for a variable that could not be loaded."""
+        for name in names:
+            if isinstance(name, str) and name in self.unread:
+                raise InputError(self.unread[name])
+
     def words(self, name: str) -> list[str]:
         """The words of a variable's name and of its unit."""
         return words_with_unit(name, self.units.get(name, ""))
