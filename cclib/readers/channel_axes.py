@@ -18,8 +18,8 @@ ORDERS = {
     "deepmimo": "position rx_antenna antenna snapshot",
     "quadriga": "rx_antenna antenna snapshot position",
 }
-_KEPT = ("position", "antenna", "snapshot")
-WORDS = (*_KEPT, "rx_antenna", "transmitter", "part")
+WORDS = ("position", "antenna", "snapshot", "rx_antenna", "transmitter", "part")
+_KEPT = ("position", "rx_antenna", "antenna", "snapshot")
 _STATED = {  # what a file calls an axis, and the words that agree with it: the first is its meaning
     "position|pos|location|point|user|ue|receiver|x|y": ["position"],
     "(tx |bs )?(antenna|ant)": ["antenna", "rx_antenna", "transmitter"],
@@ -37,6 +37,7 @@ _PARTS = {"real": "imag", "re": "im", "Real": "Imag", "Re": "Im", "REAL": "IMAG"
 def find_channels(variables: Variables, key: str | Sequence[str] | None) -> list[str]:
     """The name of the channels' array, or the names of their real and imaginary parts."""
     numeric = [name for name, array in variables.items() if array.dtype.kind in "cfiu" and array.size]
+    variables.refuse_unread(key if isinstance(key, list | tuple) else [key])
     if isinstance(key, list | tuple):
         names = [checks.choice("key", name, numeric) for name in key]
         if len(set(names)) != 2 or len(names) != 2 or not _is_pair(variables, *names):
@@ -48,6 +49,15 @@ def find_channels(variables: Variables, key: str | Sequence[str] | None) -> list
     stacked = [name for name in numeric if variables[name].ndim > 2 and 2 in variables[name].shape]
     if not found and len(stacked) == 1:
         return stacked  # `axes` must still say which axis holds the two parts
+    if not found and variables.unread:
+        why = next(iter(variables.unread.values()))
+        raise InputError(f"found no complex array, and no two parts of one, as in key=['a', 'b']; {why}")
+    if len(found) > 1 and all(delays_beside(variables, name) for name in found):
+        first = next(iter(found))
+        raise InputError(
+            f"{first!r} and the other complex arrays list paths, with delays such as "
+            f"{delays_beside(variables, first)!r}. Paths add up to one channel; {IF_PATHS}"
+        )
     if not found and len(numeric) > 1:
         raise InputError(
             "the file holds no complex array; name the real and imaginary parts, as in key=['a', 'b'], or "
@@ -67,6 +77,16 @@ def _complex_arrays(variables: Variables, numeric: list[str]) -> dict[str, list[
                 if other in numeric and _is_pair(variables, name, other):
                     found[name] = [name, other]
     return found
+
+
+def delays_beside(variables: Variables, name: str) -> str | None:
+    """The variable in the same group that gives a delay for each entry of this one, if there is any."""
+    group, _, _ = name.rpartition(".")
+    for other in variables.beside(variables[name].squeeze().shape):
+        other_group, _, own_name = other.rpartition(".")
+        if other_group == group and {"delay", "delays", "tau"} & set(text.words(own_name)):
+            return other
+    return None
 
 
 def _is_pair(variables: Variables, real: str, imaginary: str) -> bool:
@@ -167,9 +187,10 @@ def evident_axes(shape: tuple[int, ...], stated: Sequence[str], positions: NDArr
 
 
 def arranged(parts: list[NDArray[Any]], axes: list[str], chosen: dict[str, int | None]) -> NDArray[Any]:
-    """The channels as a complex array of (positions, antennas, snapshots), copied at most once.
+    """The channels as a complex array of (positions, rx antennas, antennas, snapshots), copied at most once.
 
-    `chosen` picks one rx_antenna and one transmitter. Axes with the same word run together.
+    `chosen` picks one transmitter, and one rx_antenna unless it lacks that key. Axes with the same word run
+    together.
     """
     for name, index in chosen.items():
         if axes.count(name) > 1 or (index is not None and name not in axes):
@@ -206,5 +227,5 @@ def _checked_index(name: str, index: int | None, length: int, axes: list[str]) -
         joint_axes = " ".join(axes).replace(name, "antenna")
         advice = f"or let them send jointly with axes={joint_axes!r}"
     else:
-        advice = "since a user has one antenna"
+        advice = "or keep them with rx_antenna='all'"
     raise InputError(f"the {name} axis has length {length}; choose one with {name}, from 0, {advice}")

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from cclib import checks
@@ -15,7 +16,9 @@ from cclib.errors import InputError
 from cclib.readers import channel_axes, columns
 from cclib.readers.formats import text
 from cclib.readers.formats.containers import read_file
-from cclib.readers.formats.variables import Variables, passed_over
+from cclib.readers.formats.variables import Variables, names_positions, passed_over
+
+_UNKNOWN = "unknown"  # as `positions`: none of the file's variables holds them
 
 
 def _variables(path: str | Path, notes: list[str]) -> Variables:
@@ -32,11 +35,14 @@ def load(
     key: Any,
     positions: Any,
     axes: Any,
-    chosen: dict[str, int | None],
+    chosen: dict[str, Any],
     scale: float,
     notes: list[str],
 ) -> tuple[NDArray[Any], NDArray[Any] | None, list[str]]:
-    """The channels as (N, L, snapshots), their positions as (N, 2 or 3) if there are any, and doubts."""
+    """The channels as (N, G, L, snapshots), their positions as (N, 2 or 3) if there are any, and doubts.
+
+    `chosen` holds the arguments transmitter and rx_antenna.
+    """
     variables = _variables(path, notes)
     stored = _take_channels(variables, key)
     if axes is None:
@@ -46,18 +52,20 @@ def load(
     is_aligned = _align_with_positions(variables, stored.stated, stored.shape, words)
 
     lengths = _lengths(stored, words)
-    points, used = _positions(variables, positions, [lengths["position"]], scale, Path(path))
-    vectors = channel_axes.arranged(stored.parts, words, chosen)
+    found = _positions(variables, positions, [lengths["position"]], scale, Path(path))
+    matrices = _arranged(stored, words, **chosen)
     notes += _account(stored, lengths, chosen)
-    if points is not None:
+    points = None
+    if found.array is not None:
         by_column = words[-1] == "position" and not is_aligned
-        points = _one_row_each(points, used, len(vectors), by_column, notes)
-    notes += passed_over("variable", others, used)
+        points = _one_row_each(found.array, found.sources, len(matrices), by_column, notes)
+    notes += passed_over("variable", others, found.sources)
 
-    link = vectors
-    if lengths.get("rx_antenna", 1) > 1:  # a tracer normalises over all of a user's antennas
-        link = _with_every_rx_antenna(stored, words, chosen["transmitter"])
-    return vectors, points, _doubts_about_path_loss(mean_power(link).mean(axis=1))
+    link = matrices
+    if matrices.shape[1] < lengths.get("rx_antenna", 1):  # a tracer normalises over all of a user's antennas
+        link = _arranged(stored, words, chosen["transmitter"], "all")
+    doubts = _doubts_about_path_loss(mean_power(link).mean(axis=1))
+    return matrices, points, doubts + _doubts_about_meaning(stored, found)
 
 
 class _Stored(NamedTuple):
@@ -66,6 +74,7 @@ class _Stored(NamedTuple):
     names: list[str]
     parts: list[NDArray[Any]]
     stated: tuple[str, ...]  # the file's own names for the axes, if it has any
+    delays: str | None  # the variable with a delay for each entry, if there is one
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -77,6 +86,14 @@ class _Stored(NamedTuple):
         return [channel_axes.agreeing_words(axis) if length > 1 else () for axis, length in named_axes]
 
 
+class _Positions(NamedTuple):
+    """The positions as they are stored, if there are any."""
+
+    array: NDArray[Any] | None
+    sources: list[str]  # the variables or the file that hold them
+    guessed: str | None = None  # the variable, if nothing but its shape says that it holds positions
+
+
 def _take_channels(variables: Variables, key: Any) -> _Stored:
     """Remove the channels from the variables. Two parts are brought into the same order of axes."""
     names = channel_axes.find_channels(variables, key)
@@ -84,7 +101,8 @@ def _take_channels(variables: Variables, key: Any) -> _Stored:
     stated = variables.axes.get(names[0], ())
     if len(names) == 2 and stated and set(variables.axes.get(names[1], ())) == set(stated):
         variables[names[1]] = variables.along(names[1], dict(zip(stated, shape, strict=True)))
-    return _Stored(names, [variables.pop(name) for name in names], stated)
+    delays = channel_axes.delays_beside(variables, names[0])
+    return _Stored(names, [variables.pop(name) for name in names], stated, delays)
 
 
 def _axes_by_the_file(
@@ -95,8 +113,8 @@ def _axes_by_the_file(
     if stored.stated and channel_axes.WORDS not in agreeing:
         return [words[0] for words in agreeing if words]
     counts = [length for length in stored.shape if length > 1]
-    points, _ = _positions(variables, positions, counts, scale, path)
-    return channel_axes.evident_axes(stored.shape, stored.stated, points)
+    found = _positions(variables, positions, counts, scale, path)
+    return channel_axes.evident_axes(stored.shape, stored.stated, found.array)
 
 
 def _checked_words(stored: _Stored, axes: Any) -> list[str]:
@@ -120,7 +138,7 @@ def _lengths(stored: _Stored, words: list[str]) -> dict[str, int]:
     return lengths
 
 
-def _account(stored: _Stored, lengths: dict[str, int], chosen: dict[str, int | None]) -> list[str]:
+def _account(stored: _Stored, lengths: dict[str, int], chosen: dict[str, Any]) -> list[str]:
     """The notes on what was read as the channels."""
     source = " + j ".join(map(repr, stored.names))
     sizes = ", ".join(f"{n:,} {word}s" for word, n in lengths.items() if n > 1)
@@ -144,10 +162,14 @@ def _one_row_each(
     return rows
 
 
-def _with_every_rx_antenna(stored: _Stored, words: list[str], transmitter: int | None) -> NDArray[Any]:
-    """The channels with the receive antennas counted among the antennas."""
-    joint = ["antenna" if word == "rx_antenna" else word for word in words]
-    return channel_axes.arranged(stored.parts, joint, {"transmitter": transmitter})
+def _arranged(stored: _Stored, words: list[str], transmitter: int | None, rx_antenna: Any) -> NDArray[Any]:
+    """(N, G, L, snapshots), where G is 1 unless `rx_antenna` is "all"."""
+    chosen = {"transmitter": transmitter}
+    if rx_antenna != "all":
+        chosen["rx_antenna"] = rx_antenna
+    elif "rx_antenna" not in words:
+        raise InputError(f"rx_antenna is 'all', but the axes are {' '.join(words)!r}, without an rx_antenna")
+    return channel_axes.arranged(stored.parts, words, chosen)
 
 
 def _align_with_positions(
@@ -171,36 +193,78 @@ def _align_with_positions(
 
 def _positions(
     variables: Variables, positions: Any, counts: list[int], scale: float, path: Path
-) -> tuple[NDArray[Any] | None, list[str]]:
-    """The positions as they are stored, and the names of the variables or the file that hold them."""
+) -> _Positions:
+    """What the argument `positions` stands for. There must be as many as one of the `counts`."""
+    variables.refuse_unread([positions])
     if positions is None or (isinstance(positions, str) and positions in variables):
-        names = [positions] if positions else channel_axes.find_positions(variables, counts)
-        columns.refuse_units_of(variables, names, scale)
-        if not names:
-            return None, names
-        if len(names) == 2:  # x and y
-            return np.column_stack([variables[name].ravel() for name in names]), names
-        return variables[names[0]], names
+        return _in_variables(variables, positions, counts, scale)
+    if isinstance(positions, str) and positions == _UNKNOWN:
+        return _Positions(None, [])
     if isinstance(positions, str | Path):
         file = next((f for f in (Path(positions).expanduser(), path.parent / positions) if f.is_file()), None)
         if file is None:
             known = f"; the variables are {checks.listed(variables)}" if variables else ""
             raise InputError(f"positions is {str(positions)!r}, which is no variable and no file{known}")
-        with text.naming(file):
-            others = _variables(file, [])
-            only_name = next(iter(others)) if len(others) == 1 else None
-            points, _ = _positions(others, only_name, counts, scale, file)
-        return np.empty(0) if points is None else points, [file.name]
+        return _in_other_file(file, counts, scale)
+    if isinstance(positions, pd.DataFrame):
+        positions = _coordinate_columns(positions)
     try:
-        return np.asarray(positions, float), []
+        return _Positions(np.asarray(positions, float), [])
     except (TypeError, ValueError):
         raise InputError(f"positions must be a name or an array, got {checks.shown(positions)}") from None
 
 
-def mean_power(vectors: NDArray[Any]) -> FloatArray:
-    """(N, snapshots) the mean power per antenna."""
-    parts = vectors.view(vectors.real.dtype).reshape(*vectors.shape, 2)
-    return np.asarray(np.einsum("nasp,nasp->ns", parts, parts, dtype=float) / vectors.shape[1])
+def _in_variables(variables: Variables, name: str | None, counts: list[int], scale: float) -> _Positions:
+    names = [name] if name else channel_axes.find_positions(variables, counts)
+    columns.refuse_units_of(variables, names, scale)
+    if not names:
+        return _Positions(None, names)
+    if len(names) == 2:  # x and y
+        return _Positions(np.column_stack([variables[axis].ravel() for axis in names]), names)
+    [taken] = names
+    is_plain = names_positions(taken) or bool({"xy", "xyz"} & set(text.words(taken)))
+    return _Positions(variables[taken], names, None if name or is_plain else taken)
+
+
+def _in_other_file(file: Path, counts: list[int], scale: float) -> _Positions:
+    with text.naming(file):
+        variables = _variables(file, [])
+        only_name = next(iter(variables)) if len(variables) == 1 else None
+        found = _in_variables(variables, only_name, counts, scale)
+    array = np.empty(0) if found.array is None else found.array
+    return _Positions(array, [file.name], found.guessed)
+
+
+def _coordinate_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """The columns x, y and any z of a table that has them, and otherwise all of its columns."""
+    by_name = {str(label).strip().lower(): label for label in table.columns}
+    if "x" not in by_name or "y" not in by_name:
+        return table
+    return table[[by_name[axis] for axis in "xyz" if axis in by_name]]
+
+
+def mean_power(matrices: NDArray[Any]) -> FloatArray:
+    """(N, snapshots) the mean power per pair of a transmit and a receive antenna."""
+    _, receive_antennas, antennas, _ = matrices.shape
+    parts = matrices.view(matrices.real.dtype).reshape(*matrices.shape, 2)
+    total = np.einsum("ngasp,ngasp->ns", parts, parts, dtype=float)
+    return np.asarray(total / (receive_antennas * antennas))
+
+
+def _doubts_about_meaning(stored: _Stored, positions: _Positions) -> list[str]:
+    """The doubts whether the variables hold what they were taken for."""
+    doubts = []
+    if stored.delays:
+        doubts.append(
+            f"{stored.delays!r} gives a delay for each entry of {stored.names[0]!r}; if those are paths, "
+            f"they add up to one channel, so {channel_axes.IF_PATHS}"
+        )
+    if positions.guessed:
+        doubts.append(
+            f"{positions.guessed!r} was taken for the positions only because its shape fits; confirm that "
+            f"by giving it as positions, or else give the true ones, or positions={_UNKNOWN!r}"
+        )
+    return doubts
 
 
 def _doubts_about_path_loss(strength: FloatArray) -> list[str]:

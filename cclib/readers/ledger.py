@@ -1,11 +1,9 @@
-"""The account of what was left out of a log, whatever the cause."""
+"""The account of what was left out of a file, whatever the cause."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
-
-MOST_LEFT_OUT = 0.05  # of a log's rows or of its time, without a warning
 
 
 class _Entry(NamedTuple):
@@ -17,13 +15,15 @@ class _Entry(NamedTuple):
 
 @dataclass
 class Ledger:
-    """What one log holds, and what of that is missing from the result.
+    """What one file holds, and what of that is missing from the result.
 
     What the user chose to leave out, as by `where`, is no loss, and is not entered.
     """
 
     rows: int = 0
     seconds: float = 0.0  # summed over its people
+    row_word: str = "rows"  # what messages call them
+    most_left_out: float = 0.05  # the share of the rows or of the time that needs no warning
     _entries: list[_Entry] = field(default_factory=list)
 
     def leave_out(self, cause: str, remedy: str, *, rows: int = 0, seconds: float = 0.0) -> None:
@@ -39,11 +39,11 @@ class Ledger:
         """One warning, if the losses together are too large."""
         rows = sum(entry.rows for entry in self._entries)
         seconds = sum(entry.seconds for entry in self._entries)
-        if rows <= MOST_LEFT_OUT * self.rows and seconds <= MOST_LEFT_OUT * self.seconds:
+        if rows <= self.most_left_out * self.rows and seconds <= self.most_left_out * self.seconds:
             return []
         shares = []
         if rows:
-            shares.append(f"{_percent(rows / self.rows)} of the rows")
+            shares.append(f"{_percent(rows / self.rows)} of the {self.row_word}")
         if seconds:
             shares.append(f"{_percent(seconds / self.seconds)} of the time")
         causes = [f"{self._told(entry)} ({entry.remedy})" for entry in self._entries]
@@ -51,7 +51,7 @@ class Ledger:
 
     def _told(self, entry: _Entry) -> str:
         if entry.rows:
-            return f"{entry.rows:,} of {self.rows:,} rows {entry.cause}"
+            return f"{entry.rows:,} of {self.rows:,} {self.row_word} {entry.cause}"
         return f"{_seconds(entry.seconds)} of {_seconds(self.seconds)} s {entry.cause}"
 
 

@@ -2,6 +2,7 @@ import tracemalloc
 
 import h5py
 import numpy as np
+import pandas as pd
 import pytest
 import xarray
 from saved_as import save_mat_73
@@ -41,16 +42,16 @@ def assert_holds(venue, channels=H, positions=POSITIONS):
     "variables, options",
     [
         ({"channels": H, "positions": POSITIONS[:, :2]}, {"axes": PLAIN}),
-        ({"cfr": SIONNA, "rx": POSITIONS, "tx_position": POSITIONS[:1]}, {"axes": "sionna"}),
-        ({"cfr": np.array([SIONNA.real, SIONNA.imag]), "rx": POSITIONS}, {"axes": "Sionna"}),
+        ({"cfr": SIONNA, "rx_xyz": POSITIONS, "tx_position": POSITIONS[:1]}, {"axes": "sionna"}),
+        ({"cfr": np.array([SIONNA.real, SIONNA.imag]), "rxPos": POSITIONS}, {"axes": "Sionna"}),
         (
             {"ch": H[:, None], "rx_pos": POSITIONS, "rx_vel": 0 * POSITIONS},
             {"axes": "deepmimo", "subcarriers": 1},
         ),
-        ({"fr": H.transpose(1, 2, 0)[None], "track": POSITIONS.T}, {"axes": "quadriga"}),
+        ({"fr": H.transpose(1, 2, 0)[None], "coords": POSITIONS.T}, {"axes": "quadriga"}),
         ({"H_re": H.real[None], "H_im": H.imag[None], "pos": POSITIONS[None]}, {"axes": PLAIN}),
         ({"h": H.T, "x": POSITIONS[:, 0], "y": POSITIONS[:, 1]}, {"axes": "snapshots, antennas, positions"}),
-        ({"h": H.reshape(2, 3, 4, 5), "p": POSITIONS.reshape(2, 3, 3)}, {"axes": f"position {PLAIN}"}),
+        ({"h": H.reshape(2, 3, 4, 5), "xy": POSITIONS.reshape(2, 3, 3)}, {"axes": f"position {PLAIN}"}),
     ],
 )
 def test_every_format_and_order_reads_back_exactly(variables, options, save, tmp_path):
@@ -100,10 +101,11 @@ def test_positions_with_nan_or_no_path_are_left_out_and_counted(tmp_path):
     assert_holds(venue, H[[1, 4]], POSITIONS[[1, 4]])
 
 
-def test_a_dead_antenna_and_a_guard_band_cost_no_position(tmp_path):
+@pytest.mark.parametrize("nothing", [0, np.nan])
+def test_a_dead_antenna_and_a_guard_band_cost_no_position(nothing, tmp_path):
     channels = H.copy()
-    channels[..., 0], channels[:, 3] = 0, np.nan
-    with pytest.warns(cclib.ResultWarning, match="(antennas .* 3|snapshots .* 0)$") as caught:
+    channels[..., 0], channels[:, 3] = nothing, np.nan
+    with pytest.warns(cclib.ResultWarning, match="antennas .* 3$|1 of 5 snapshots hold no data: 0") as caught:
         assert_holds(read(tmp_path, {"h": channels, "pos": POSITIONS}, axes=PLAIN), H[:, :3, 1:])
     assert len(caught) == 2
 
@@ -121,6 +123,35 @@ def test_channels_without_positions_get_a_cell_each(tmp_path):
     with pytest.warns(cclib.ResultWarning, match="no positions were found"):
         venue = read(tmp_path, {"h": H}, axes=PLAIN)
     assert venue.snr == pytest.approx((abs(H) ** 2).mean(axis=(1, 2)))
+
+
+def test_a_table_that_only_fits_is_not_taken_for_positions_in_silence(tmp_path):
+    file = {"h": H, "order": np.tile([3, 1, 2], (6, 1))}
+    with pytest.warns(cclib.ResultWarning, match="'order' was taken for the positions .* positions='unknown"):
+        assert len(read(tmp_path, file, axes=PLAIN)) == 1
+    assert len(read(tmp_path, file, axes=PLAIN, positions="order")) == 1
+    with pytest.warns(cclib.ResultWarning, match="each user has a made-up cell"):
+        assert len(read(tmp_path, file, axes=PLAIN, positions="unknown")) == 6
+
+    np.savez(tmp_path / "other.npz", order=file["order"], rate=5)
+    with pytest.warns(cclib.ResultWarning, match="'order' was taken for the positions"):
+        read(tmp_path, {"h": H}, axes=PLAIN, positions="other.npz")
+
+
+def test_a_dataframe_of_positions_is_read_by_its_names(tmp_path):
+    table = pd.DataFrame({"id": range(6), "Y": POSITIONS[:, 1], "X": POSITIONS[:, 0]})
+    assert_holds(read(tmp_path, {"h": H}, axes=PLAIN, positions=table))
+    assert_holds(read(tmp_path, {"h": H}, axes=PLAIN, positions=pd.DataFrame(POSITIONS)))
+
+
+def test_each_users_paths_are_not_offered_as_channels(tmp_path):
+    file = {}
+    for user in ("a", "b"):
+        file |= {f"{user}/coeff_re": H.real, f"{user}/coeff_im": H.imag, f"{user}/delay": abs(H)}
+    with pytest.raises(cclib.InputError, match=r"list paths, with delays.*export the frequency response"):
+        read(tmp_path, file, save_hdf5)
+    with pytest.warns(cclib.ResultWarning, match=r"'run\.b\.delay' gives a delay for each entry"):
+        read(tmp_path, file, save_hdf5, key="run.b.coeff_re", axes=PLAIN, positions=POSITIONS)
 
 
 def test_storeys_are_not_merged_in_silence(tmp_path):
