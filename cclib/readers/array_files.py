@@ -37,6 +37,7 @@ def read_array(path: str | Path, antennas: int, *, zero: str | None = None, key:
     key
         The variable or sheet, if the file has several.
     """
+    text.refuse_loaded_data(path, "a loaded array goes into MLPDA(entries, antennas), with 0 for a star")
     array, doubts = read_with_notes(path, antennas, zero, key, [])
     text.warn(path, doubts)
     return array

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
@@ -72,11 +71,7 @@ def read_channels(
     snapshots
         Those to keep, from 0: numbers, runs as in "2-15, 17-29", or "all". None keeps all but the idle ones.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(
-            f"path must be a file's path, got a value of type {type(path).__name__}; for channels that are "
-            "already loaded, use cclib.ChannelMap(positions, channels)"
-        )
+    text.refuse_loaded_data(path, "channels that are already loaded go into ChannelMap(positions, channels)")
     notes: list[str] = []
     with text.naming(path):
         scale, cell_size = checks.positive("scale", scale), checks.positive("cell_size", cell_size)

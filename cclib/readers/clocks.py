@@ -45,7 +45,10 @@ def read_clock(table: Table, column: int, fps: float | None) -> Clock:
     """The times in a column, at the rate that the user gives, or else the file."""
     label = table.label(column)
     words = table.words(column)
-    if table.is_numeric(column):
+    if table.cells[column].dtype.kind == "m":  # durations carry their own unit, whatever the name says
+        counts = table.cells[column].dt.total_seconds().to_numpy()
+        stated = {1.0}
+    elif table.is_numeric(column):
         counts = table.numbers(column)
         stated = _rates_in_unit(words)
     else:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from datetime import timedelta
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -184,6 +185,9 @@ def filtered(table: Table, where: Mapping[Column, Any], notes: list[str]) -> Tab
 def _holds(table: Table, column: int, wanted: object) -> BoolArray:
     """The rows with this value. Ids match exactly, and other numbers to their last digit."""
     cells = table.cells[column]
+    if cells.dtype.kind == "m":  # a number stands for seconds
+        cells = cells.dt.total_seconds()
+        wanted = wanted.total_seconds() if isinstance(wanted, timedelta) else wanted
     if cells.dtype.kind not in "fiu":
         return np.asarray(cells.isin(_matching_texts(cells.dropna().unique(), wanted)))
     values = cells.to_numpy()

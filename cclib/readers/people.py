@@ -96,7 +96,8 @@ def find_turns(table: Table, unused: list[int], samples: Samples) -> Turns | Non
         return None
     parted_zigzags = {}
     for column in unused:
-        labels, values = pd.factorize(table.cells[column].iloc[samples.in_table], use_na_sentinel=False)
+        cells = table.cells[column].iloc[samples.in_table].to_numpy()
+        labels, values = pd.factorize(cells, use_na_sentinel=False)
         changes = np.diff(labels)[samples.same_person] != 0
         if changes.mean() > 0.1:
             parted = samples._replace(people=samples.people * len(values) + labels)

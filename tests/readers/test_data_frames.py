@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cclib import InputError, ResultWarning, read_occupancy, read_radio_map, read_walks
+from cclib import (
+    InputError,
+    ResultWarning,
+    read_array,
+    read_channels,
+    read_occupancy,
+    read_radio_map,
+    read_walks,
+)
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -31,16 +39,54 @@ DURATIONS = pd.to_timedelta(LOG["time"], "s")
         (LOG.set_index("time", drop=False), {}),
         (LOG.set_axis([0] * 16), {}),
         (LOG.assign(time=DURATIONS), {}),
+        (LOG.assign(time=DURATIONS.astype(object)), {}),
+        (LOG.drop(columns="time").assign(time_ms=DURATIONS), {}),
+        (LOG.assign(time=DURATIONS).set_index("time"), {}),
         (LOG.assign(time=pd.Timestamp("2024-03-31 01:59:59", tz="Europe/Berlin") + DURATIONS), {}),
         (LOG.assign(tags=[[1, {}]] * 16, valid=True), {"where": {"valid": True}}),
         (LOG.assign(id=pd.array([2**62] * 8 + [2**62 + 1] * 8, "Int64")), {}),
         (pd.DataFrame(LOG.to_numpy()), {"time": 0, "x": 1, "y": 2, "person": 3}),
         ([LOG[:8], LOG[8:]], {}),
     ],
-    ids=range(15),
+    ids=range(18),
 )
 def test_a_table_gives_the_same_tracks_whatever_its_types(table, options):
     assert np.array(read_walks(table, **options).tracks) == pytest.approx(TRACKS)
+
+
+@pytest.mark.parametrize("kind", ["float16", ">f2", ">f4", ">f8", "longdouble"])
+def test_any_type_of_number_reads_alike_from_a_table_and_from_a_file(kind, tmp_path):
+    log = LOG.assign(band=2.4, eye=np.arange(16) % 2, snr=20 + LOG["x"])
+    arrays = {name: column.to_numpy().astype(kind) for name, column in log.items()}
+    arrays["site"] = np.ones(16, ">i4")
+    np.savez(tmp_path / "a.npz", **arrays)
+    where = {"band": 2.4, "site": 1}
+    for source in (pd.DataFrame(arrays), tmp_path / "a.npz"):
+        assert np.array_equal(read_walks(source, where=where).tracks, TRACKS)
+        assert np.array_equal(read_occupancy(source, where=where).points, log[["x", "y"]])
+        assert read_radio_map(source, quantity="snr_db") == read_radio_map(log, quantity="snr_db")
+
+
+def test_durations_are_only_ever_a_time(tmp_path):
+    np.savez(tmp_path / "a.npz", **LOG.assign(time=DURATIONS))
+    assert np.array(read_walks(tmp_path / "a.npz").tracks) == pytest.approx(TRACKS)
+
+    table = LOG.assign(time=DURATIONS)
+    for moment in (0.5, pd.Timedelta(500, "ms")):
+        assert read_occupancy(table, where={"time": moment}).points.tolist() == [[2.75, 3.125], [2.75, 7.125]]
+    with pytest.raises(InputError, match="column 'time' holds durations"):
+        read_occupancy(table, x="time")
+    with pytest.raises(InputError, match="cannot tell which column is value"):
+        read_radio_map(LOG[["x", "y"]].assign(lag=DURATIONS), quantity="snr_db")
+
+
+@pytest.mark.parametrize("loaded", [LOG, LOG.to_numpy()], ids=["DataFrame", "ndarray"])
+def test_a_reader_of_files_alone_says_where_loaded_data_goes(loaded):
+    start = f"^path must be a file's path, got a value of type {type(loaded).__name__}; "
+    with pytest.raises(InputError, match=start + r".*ChannelMap\(positions, channels\)"):
+        read_channels(loaded, median_snr_db=20)
+    with pytest.raises(InputError, match=start + r".*MLPDA\(entries, antennas\)"):
+        read_array(loaded, 2)
 
 
 def test_a_table_reads_as_its_file_does_and_stays_as_it_was(tmp_path):

@@ -244,9 +244,9 @@ def save_document(path):
     "source, message",
     [
         ("blosc.h5", "Blosc.*gzip"),
-        ("frame.h5", r"pandas\.read_hdf\(path, '/survey'\)\.to_csv"),
-        ("survey.parquet", "Parquet.*to_csv"),
-        (save_database, "SQLite.*-csv"),
+        ("frame.h5", r"pandas\.read_hdf\(path, '/survey'\), and give the DataFrame"),
+        ("survey.parquet", "read_parquet.*give the DataFrame in place of the path"),
+        (save_database, "SQLite.*read_sql.*DataFrame"),
         (save_document, "word/document.xml is neither"),
         (lambda path: POINTS.to_json(path, orient="records"), "JSON.*read_json"),
         (lambda path: POINTS.to_json(path, orient="records", lines=True), "JSON.*read_json"),

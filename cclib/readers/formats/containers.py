@@ -28,9 +28,9 @@ _PACKED: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ"
 _NOT_READ = {  # by how the file starts
     rb"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook; save it as .xlsx or CSV",
     rb"\x80[\x02-\x05]": "a pickle, which could run code and is never loaded; save it as .npy or CSV",
-    rb"PAR1\x15": "a Parquet file; export it with pandas.read_parquet(path).to_csv('table.csv')",
-    rb"ARROW1|FEA1": "a Feather file; export it with pandas.read_feather(path).to_csv('table.csv')",
-    rb"SQLite format": "an SQLite database; export a table with sqlite3 -header -csv FILE 'select * from T'",
+    rb"PAR1\x15": f"a Parquet file; {text.as_dataframe('pandas.read_parquet(path)')}",
+    rb"ARROW1|FEA1": f"a Feather file; {text.as_dataframe('pandas.read_feather(path)')}",
+    rb"SQLite format": f"an SQLite database; {text.as_dataframe('pandas.read_sql')}",
     rb"CDF\x05": "NetCDF in its 64-bit data form; convert it with nccopy -k nc4",
     rb"#ROSBAG|\x89MCAP": "a ROS recording; export the topic as CSV",
     rb"\x89PNG|\xff\xd8\xff|II\*\0|MM\0\*|%PDF-": "an image or a PDF; export the numbers behind it as CSV",

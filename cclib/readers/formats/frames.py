@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cclib.errors import InputError
-from cclib.readers.formats.tables import Table
+from cclib.readers.formats.tables import Table, as_cells
 
 
 def table_of(frame: pd.DataFrame) -> Table:
@@ -19,10 +19,9 @@ def table_of(frame: pd.DataFrame) -> Table:
             columns.append(frame.index.get_level_values(level).to_series())
 
     plain = [_plain(column.reset_index(drop=True)) for column in columns]
-    units = ["s" if column.dtype.kind == "m" else "" for column in columns]
     is_unnamed = names == [str(position) for position in range(len(names))]  # as after header=None
     cells = pd.DataFrame(dict(enumerate(plain)))
-    return Table(cells, None if is_unnamed else names, units, is_frame=True)
+    return Table(cells, None if is_unnamed else names, is_frame=True)
 
 
 def _name(label: object) -> str:
@@ -34,14 +33,14 @@ def _name(label: object) -> str:
 
 
 def _plain(column: pd.Series) -> pd.Series:
-    """A column as NumPy's numbers or else as text, with NaN for what is missing. Durations become seconds."""
+    """A column as NumPy's numbers or durations, or else as text, with NaN for what is missing."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object).infer_objects()
     kind = column.dtype.kind
-    if kind == "m":
-        return column.dt.total_seconds()
+    if kind == "m" or pd.api.types.infer_dtype(column) == "timedelta":
+        return column.astype("timedelta64[ns]")
     if kind in "fiu" and isinstance(column.dtype, np.dtype):
-        return column
+        return pd.Series(as_cells(column.to_numpy()))
     if kind == "f":
         return column.astype(f"float{8 * getattr(column.dtype, 'itemsize', 8)}")
     if kind in "iu" and not column.hasnans:

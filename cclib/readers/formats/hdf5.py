@@ -107,10 +107,8 @@ def read_hdf5(file: IO[bytes], key: str | None) -> Variables:
         for name, item in arrays.items():
             is_block = "values_block_0" in (item.dtype.names or ()) or re.search(r"block0_values$", name)
             if is_block and "pandas_type" in item.parent.attrs and key != name.replace("/", "."):
-                raise InputError(
-                    "this is a table in pandas' own HDF5 layout; export it with "
-                    f"pandas.read_hdf(path, {item.parent.name!r}).to_csv('table.csv')"
-                )
+                advice = text.as_dataframe(f"pandas.read_hdf(path, {item.parent.name!r})")
+                raise InputError(f"this is a table in pandas' own HDF5 layout; {advice}")
             axes = [axis[0].name[1:] if len(axis) else axis.label for axis in item.dims]
             _add(found, name, values(item), axes, item.attrs)
         for group in groups.values():

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from cclib import checks
 from cclib.checks import FloatArray
@@ -76,13 +77,18 @@ class Table:
     def filled(self, column: int) -> pd.Series:
         """A column as text without its padding, and with NaN for marks such as "?"."""
         cells = self.cells[column]
-        return cells.map({cell: str(cell).strip() for cell in cells.unique() if not is_missing(str(cell))})
+        if cells.dtype == np.float16:  # pandas cannot look these up
+            cells = cells.astype(float)
+        distinct = cells.dropna().unique()
+        return cells.map({cell: str(cell).strip() for cell in distinct if not is_missing(str(cell))})
 
     def numbers(self, column: int) -> FloatArray:
         """A column as floats, with NaN for what is missing. Any other text is an error."""
         cells = self.cells[column]
         if cells.dtype.kind in "fiu":
             return cells.to_numpy(float)
+        if cells.dtype.kind == "m":
+            raise LayoutError(f"column {self.label(column)} holds durations, which can only be the time")
         codes, distinct = pd.factorize(cells)
         words = [_bare(str(cell)) for cell in distinct]
 
@@ -106,6 +112,15 @@ class Table:
             )
         values = [np.nan if word in _MISSING else float(word.replace(",", ".")) for word in words]
         return np.array([*values, np.nan])[codes]  # an empty cell has the code -1
+
+
+def as_cells(column: NDArray[Any]) -> NDArray[Any]:
+    """Numbers or durations in a type that pandas works with: native byte order, and 64 bits at most."""
+    if column.dtype.kind == "m":
+        return column.astype("timedelta64[ns]")
+    if column.itemsize > 8:
+        return column.astype(float)
+    return column.astype(column.dtype.newbyteorder("="), copy=False)
 
 
 def words_with_unit(name: str, unit: str) -> list[str]:

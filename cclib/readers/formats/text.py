@@ -67,6 +67,20 @@ def opened(path: str | Path, limit: int = MAX_DATA_BYTES) -> Iterator[IO[bytes]]
         raise InputError(f"cannot read the file ({error.strerror})") from None
 
 
+def refuse_loaded_data(path: object, instead: str) -> None:
+    """Refuse a table or an array where only a path will do. `instead` says what takes those."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be a file's path, got a value of type {type(path).__name__}; {instead}")
+
+
+def as_dataframe(loader: str) -> str:
+    """The advice for a table in a format that pandas reads, and this library does not."""
+    return (
+        f"load it with {loader}, and give the DataFrame in place of the path to read_radio_map, "
+        "read_occupancy or read_walks. Where only a path will do, save it with .to_csv first"
+    )
+
+
 def refuse_if_large(size: int, limit: int = MAX_DATA_BYTES) -> None:
     """Refuse content that would unpack to more than `limit` bytes."""
     if size > limit:

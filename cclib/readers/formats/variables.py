@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cclib import checks
 from cclib.errors import InputError
-from cclib.readers.formats.tables import Table, words_with_unit
+from cclib.readers.formats.tables import Table, as_cells, words_with_unit
 from cclib.readers.formats.text import words
 
 Arrays = dict[str, NDArray[Any]]
@@ -172,4 +172,4 @@ def as_text(value: Any) -> str:
 def _plain(column: NDArray[Any]) -> NDArray[Any]:
     if column.dtype.kind in "OS":  # a cell of a MATLAB cell array is itself an array
         return np.array([as_text(cell) for cell in column])
-    return column.astype(column.dtype.newbyteorder("=") if column.dtype.kind in "fiu" else str)
+    return as_cells(column) if column.dtype.kind in "fium" else column.astype(str)
