@@ -11,16 +11,16 @@ from typing import Any
 import pandas as pd
 
 from cclib import checks
-from cclib.analysis.printing import four_digits
 from cclib.atomic import replacing
 from cclib.errors import InputError
+from cclib.storage import latex_numbers
 from cclib.storage.latex_text import escaped
 from cclib.storage.results import write_table
 
 # Keyed by scheme and name. The scheme is "" for a column that belongs to no single scheme.
 Columns = dict[tuple[str, str], list[Any]]
 
-_STATISTIC = re.compile(r"(mean|late|p[\d.]+)(_ratio)?(_low|_high)?")
+_STATISTIC = re.compile(r"(mean|late|p[\d.]+)(_ratio|_difference)?(_low|_high)?")
 _ENDS = ("_low", "_high")
 
 
@@ -41,10 +41,11 @@ def save_table(
     path
         .dat is for pgfplots, with spaces between the columns. .csv is for MATLAB's readtable. Both have
         headers of letters, digits and underscores. .tex is a tabular that needs no package, with all text
-        escaped, and each interval in brackets after its estimate. A warning names any character that
-        pdfLaTeX cannot print.
+        escaped, and each interval in brackets after its estimate. A statistic has the same number of
+        decimals throughout. A warning names any character that pdfLaTeX cannot print.
     columns
-        The statistics to keep, such as "p95" or ["p95", "p95_low", "p95_high"]. None keeps all.
+        The statistics to keep, such as "p95" or ["p95", "p95_low", "p95_high"]. None keeps all. In .tex,
+        a statistic brings its interval along.
     labels
         Other names for schemes or columns, as in {"multi_user_coded": "LAPDA"}.
     """
@@ -60,7 +61,7 @@ def save_table(
     labels = dict(labels or {})
     if table.columns.has_duplicates:
         raise InputError(f"table has two columns named {table.columns[table.columns.duplicated()][0]!r}")
-    wide = _wide(_chosen(table, columns))
+    wide = _wide(_chosen(table, columns, with_intervals=ending == ".tex"))
     for name in ("scheme", "baseline"):
         if ("", name) in wide:
             wide["", name] = [labels.get(scheme, scheme) for scheme in wide["", name]]
@@ -72,13 +73,17 @@ def save_table(
         draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
-def _chosen(table: pd.DataFrame, columns: str | Iterable[str] | None) -> pd.DataFrame:
+def _chosen(table: pd.DataFrame, columns: str | Iterable[str] | None, with_intervals: bool) -> pd.DataFrame:
     """The wanted statistics, after the columns that say which scheme and point a row is for."""
     if columns is None:
         return table
     statistics = list(filter(_STATISTIC.fullmatch, table))
     wanted = [columns] if isinstance(columns, str) else columns
     kept = [checks.choice("a name in columns", name, statistics or list(table)) for name in wanted]
+    if with_intervals:
+        ends = [name + end for name in kept for end in _ENDS]
+        kept += [name for name in ends if name in table]
+    kept = list(dict.fromkeys(kept))
     if not statistics:
         return table[kept]
     identifying = [name for name in table if name not in statistics]
@@ -132,19 +137,32 @@ def _for_pgfplots(table: pd.DataFrame) -> list[str]:
     return [" ".join(table), *rows]
 
 
-def _typeset(cell: Any) -> str:
+def _typeset(cell: Any, decimals: int) -> str:
     if pd.isna(cell):
         return "--"
     if not _is_number(cell):
         return escaped(cell)
-    digits = str(cell) if isinstance(cell, int) else four_digits(cell).replace("inf", r"\infty")
-    digits = re.sub(r"e([-+]\d+)", lambda power: rf" \times 10^{{{int(power[1])}}}", digits)
-    return f"${digits}$"
+    return latex_numbers.typeset(cell, decimals)
+
+
+def _decimals(wide: Columns, name: str) -> int:
+    """The decimals of a column. All schemes share them, and so do an estimate and its interval."""
+    estimate = name.removesuffix("_low").removesuffix("_high")
+
+    def numbers_of(*names: str) -> list[float]:
+        cells = [cell for (_, own), column in wide.items() if own in names for cell in column]
+        return list(filter(_is_number, cells))
+
+    ends = numbers_of(f"{estimate}_low", f"{estimate}_high")
+    return latex_numbers.decimals(numbers_of(estimate) or ends, ends)
 
 
 def _typeset_columns(wide: Columns) -> Columns:
     """The cells as LaTeX. The two ends of an interval join their estimate's column, in brackets."""
-    cells = {key: list(map(_typeset, column)) for key, column in wide.items()}
+    cells = {}
+    for (scheme, name), column in wide.items():
+        decimals = _decimals(wide, name)
+        cells[scheme, name] = [_typeset(cell, decimals) for cell in column]
     for scheme, name in wide:
         if all((scheme, name + end) in cells for end in _ENDS):
             lows = cells.pop((scheme, f"{name}_low"))

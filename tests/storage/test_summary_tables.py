@@ -34,10 +34,53 @@ def test_latex_is_escaped_and_has_intervals_in_brackets(tmp_path):
         r"\multicolumn{1}{c}{} & \multicolumn{2}{c}{my\_rule} & \multicolumn{2}{c}{50\% \& \$x} \\",
         r"$\sigma$ {[}dB] & mean & p95 & mean & p95 \\",
         r"\hline",
-        r"$2$ & $1.5$ & $2$ [$1.75$, $2.5$] & $3$ & $4$ [$3.5$, $4.5$] \\",
-        r"$12$ & $0.5$ & $1.235$ [$2 \times 10^{-5}$, $12346$] & -- & -- \\",
+        r"$2$ & $1.5$ & $2.000$ [$1.750$, $2.500$] & $3.0$ & $4.000$ [$3.500$, $4.500$] \\",
+        r"$12$ & $0.5$ & $1.235$ [$2.00 \times 10^{-5}$, $12345.600$] & -- & -- \\",
         r"\hline",
         r"\end{tabular}",
+    ]
+
+
+@pytest.mark.parametrize("columns", ["p95", ["p95", "p95_low", "p95_high"], ["p95_high", "p95", "p95"]])
+def test_in_latex_a_statistic_brings_its_interval_along(columns, tmp_path):
+    assert written(SUMMARY[:2], tmp_path / "a.tex", columns)[2:6] == [
+        r"scheme & antennas & p95 \\",
+        r"\hline",
+        r"my\_rule & $2$ & $2.00$ [$1.75$, $2.50$] \\",
+        r"50\% \& \$x & $2$ & $4.00$ [$3.50$, $4.50$] \\",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("numbers", "printed"),
+    [
+        ([1.6, 0.58123, 12.3456], ["1.600", "0.581", "12.346"]),
+        ([1.00412, 0.99871], ["1.004", "0.999"]),
+        ([12345.6, 250.4], ["12346", "250"]),
+        ([0.5, 0.25, 1.0], ["0.50", "0.25", "1.00"]),
+        ([0.0, 4.0, -8.0], ["0", "4", "-8"]),
+        ([0.0, 125e-6], ["0.000000", "0.000125"]),
+        ([0.1 + 0.2, 1.1e-6], ["0.3", r"1.10 \times 10^{-6}"]),
+        ([np.inf, -np.inf, 2.5], [r"\infty", r"-\infty", "2.5"]),
+        ([2**62 + 1, 3], ["4611686018427387905", "3"]),
+    ],
+)
+def test_a_column_has_one_number_of_decimals(numbers, printed, tmp_path):
+    lines = written(pd.DataFrame({"mean": numbers}), tmp_path / "a.tex")
+    assert lines[4:-2] == [rf"${digits}$ \\" for digits in printed]
+
+
+def test_the_end_of_an_interval_is_not_rounded_to_zero(tmp_path):
+    table = pd.DataFrame({"p95": [1.23456], "p95_low": [0.0003], "p95_high": [2.0]})
+    assert written(table, tmp_path / "a.tex")[4] == r"$1.2346$ [$0.0003$, $2.0000$] \\"
+
+
+def test_a_difference_of_late_shares_is_a_statistic_and_no_swept_field(tmp_path):
+    table = SUMMARY.assign(late_difference=[0.5, -0.2, 0.1])
+    assert written(table, tmp_path / "a.dat", "late_difference") == [
+        "antennas my_rule_late_difference x50_x_late_difference",
+        "2 0.5 -0.2",
+        "12 0.1 nan",
     ]
 
 
@@ -66,7 +109,7 @@ def test_the_share_of_late_drops_is_a_statistic_like_the_others(tmp_path):
         "2 0.5 0.2",
         "12 0.1 nan",
     ]
-    assert written(table, tmp_path / "a.tex")[5].endswith(r"& $0.2$ [$0.05$, $0.6$] \\")
+    assert written(table, tmp_path / "a.tex")[5].endswith(r"& $0.20$ [$0.05$, $0.60$] \\")
 
 
 def test_one_point_keeps_a_row_for_each_scheme_and_text_stays_text(tmp_path):
