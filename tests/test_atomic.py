@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import subprocess
 import sys
 import threading
@@ -109,6 +110,48 @@ def test_a_run_that_may_be_alive_and_a_users_folder_are_left_alone(results):
         with staged(results):
             pass
     assert contents(results) == NEW | {elsewhere.name: None, ".new-ideas": None}
+
+
+def test_a_live_run_is_left_alone_though_its_process_cannot_be_seen(results, monkeypatch):
+    """So it is between containers that share a host's name."""
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "getpid", lambda: 99_999_999)
+        with staged(results) as folder:
+            write(folder, {"a.pdf": "new", "b.png": "new"})
+            with staged(results):
+                pass
+            write(folder, {"c.csv": "new", "d.json": "new"})
+    assert contents(results) == NEW
+
+
+def test_half_a_set_is_not_published_if_its_stage_was_removed(results):
+    with pytest.raises(OSError, match="removed the hidden folder"), staged(results) as folder:
+        write(folder, {"b.png": "new"})
+        shutil.rmtree(folder.parent)
+        write(folder, {"c.csv": "new"})
+    assert contents(results) == OLD
+
+
+def test_a_disk_without_locks_takes_results_and_no_run_is_taken_for_dead(results, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    with staged(results) as folder:
+        write(folder, NEW)
+        with staged(results):
+            pass
+    assert contents(results) == NEW
+
+
+def test_an_error_before_the_moves_loses_neither_set(results):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with pytest.raises(OSError, match=r"No space left.*new ones are in"), staged(results, full) as folder:
+        write(folder, NEW)
+    (kept,) = results.glob("new-*")
+    assert (contents(results), contents(kept)) == (OLD | {kept.name: None}, NEW)
 
 
 def test_simulate_names_an_open_file_and_keeps_its_chunks(monkeypatch, capsys):
