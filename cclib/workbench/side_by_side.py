@@ -32,7 +32,8 @@ MOST_KERNELS = 6
 _REDRAW_S = 0.2
 _LAUNCH = """
 import atexit, gc, sys, warnings
-sys.path.remove("")  # as ipykernel_launcher does; IPython puts it back, after the standard library
+if "" in sys.path:  # it is not there under PYTHONSAFEPATH
+    sys.path.remove("")  # as ipykernel_launcher does; IPython puts it back, after the standard library
 sys.modules["debugpy"] = None  # no debugger can attach, and it is slow to load
 gc.set_threshold(100_000)  # importing Numba, pandas and Matplotlib makes many objects and little garbage
 atexit.register(gc.freeze)  # collecting them would take a second at the exit
