@@ -43,7 +43,6 @@ class Saved(NamedTuple):
     parameters: str | None
     injected: str | None
     code: list[str]
-    is_output: bool  # of a run by papermill
 
 
 def read_notebook(path: Path) -> Saved:
@@ -56,7 +55,6 @@ def read_notebook(path: Path) -> Saved:
             parameters=_first_tagged(cells, "parameters"),
             injected=_first_tagged(cells, INJECTED_TAG),
             code=["".join(cell["source"]) for cell in cells],
-            is_output="papermill" in notebook["metadata"],
         )
     except (json.JSONDecodeError, KeyError, TypeError, AttributeError):
         raise InputError("this is not a notebook") from None
@@ -133,7 +131,7 @@ def mentioned(sources: Iterable[str]) -> set[str]:
     return words
 
 
-def runs_as(name: str, sources: Sequence[str]) -> bool:
+def _runs_as(name: str, sources: Sequence[str]) -> bool:
     """Whether these cells give `name` to `NotebookRun`."""
     openings = [source for source in sources if "NotebookRun" in source]
     if not openings:
@@ -146,6 +144,31 @@ def runs_as(name: str, sources: Sequence[str]) -> bool:
                     return first.value == name
     # The name is not written in the call, so any string of the notebook may be it.
     return name in mentioned(sources)
+
+
+def users_of(name: str, paths: Iterable[Path]) -> list[Saved]:
+    """Those of the notebooks that exist, and give this name to `NotebookRun`."""
+    users = []
+    for path in paths:
+        try:
+            saved = read_notebook(path)
+        except InputError:
+            continue
+        if _runs_as(name, saved.code):
+            users.append(saved)
+    return users
+
+
+def all_from(saved: Saved, history: Sequence[str]) -> bool:
+    """Whether every cell that has run is one of this notebook's, or the one that papermill added."""
+    known = {source.strip() for source in saved.code}
+    for source in history:
+        has_magics = "get_ipython()" in source  # which the history holds in another form
+        if not source.strip() or has_magics or source.startswith(INJECTED_HEADING):
+            continue
+        if source.strip() not in known:
+            return False
+    return True
 
 
 def _opening(history: Sequence[str]) -> Sequence[str]:
@@ -177,6 +200,31 @@ def undone(history: Sequence[str]) -> bool:
     return not set_later.isdisjoint(assigned(first))
 
 
+def _is_rerun(names: Collection[str], before: Collection[str]) -> bool:
+    """Whether a cell that sets `names` is the one that set `before`, perhaps edited."""
+    shared = set(names) & set(before)
+    return len(shared) > len(before) / 2
+
+
+def set_again(names: Collection[str], later: Sequence[str]) -> tuple[set[str], set[str]]:
+    """The parameters to which the `later` cells gave a value, and those that the parameters cell has lost.
+
+    `names` are those that the parameters cell set before. Notebooks reuse them, as in `walks = run["walks"]`.
+    So in any other cell, only a plain value counts.
+    """
+    given: set[str] = set()
+    lost: set[str] = set()
+    for cell in later:
+        now = set(assigned(cell))
+        if _is_rerun(now, names):
+            given = now
+            lost = set(names) - now
+        else:
+            given -= now
+            given |= literals(cell).keys() & names
+    return given, lost
+
+
 def latest_parameters(history: Sequence[str], keys: Collection[str]) -> tuple[list[str], set[str]]:
     """The names that the parameters cell set when it last ran, and those left over from before that.
 
@@ -194,8 +242,7 @@ def latest_parameters(history: Sequence[str], keys: Collection[str]) -> tuple[li
 
     last = first
     for index in range(first + 1, len(history)):
-        shared = names[index] & names[last]
-        if len(shared) > len(names[last]) / 2:
+        if _is_rerun(names[index], names[last]):
             last = index
 
     # A line that was deleted from the cell leaves its variable behind.

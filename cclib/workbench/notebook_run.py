@@ -15,7 +15,7 @@ import pandas as pd
 
 from cclib import checks
 from cclib.analysis.printing import note_estimates
-from cclib.atomic import staged
+from cclib.atomic import final_folder
 from cclib.errors import InputError
 from cclib.readers.formats import text
 from cclib.running.cluster import connect
@@ -23,7 +23,8 @@ from cclib.storage.parameter_values import file_path
 from cclib.storage.parameters import KEYS, VALUES, interpret, read_parameters
 from cclib.storage.results import write_results, write_table
 from cclib.study.scenario import FIELDS, Scenario
-from cclib.workbench import cells, notes, running_notebook
+from cclib.workbench import cells, earlier, notes, running_notebook
+from cclib.workbench.owners import Owners, with_part
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,17 +52,6 @@ class _InForce(NamedTuple):
     injected: list[str]  # the names that papermill set
 
 
-def _is_interactive(namespace: Mapping[str, Any]) -> bool:
-    """Whether a person runs the cells. papermill tells the kernel that nobody is there to type."""
-    if "get_ipython" not in namespace:
-        return False
-    kernel = getattr(namespace["get_ipython"](), "kernel", None)
-    if kernel is None:
-        return False
-    request = kernel.get_parent().get("content", {})
-    return bool(request.get("allow_stdin"))
-
-
 def _values_of(keys: Iterable[str], namespace: Mapping[str, Any]) -> dict[str, Any]:
     return {key: namespace[key] for key in keys if key in namespace}
 
@@ -70,7 +60,7 @@ def _parameters_in_force(
     namespace: Mapping[str, Any], history: list[str], saved: cells.Saved | None
 ) -> _InForce:
     """Tell the parameters from the kernel's other variables, by the cells that have run."""
-    if not _is_interactive(namespace):
+    if not running_notebook.is_interactive(namespace):
         pair = cells.injected(history)
         if pair:
             return _under_papermill(namespace, *pair)
@@ -117,17 +107,6 @@ def _say(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def _note_other_stem(name: str, identity: running_notebook.Identity) -> None:
-    """Say why the results will not have the name that the notebook's code gives them."""
-    if identity.is_stopgap:
-        _say(
-            f"note: this notebook cannot tell its own file's name, and {name!r} may be another's, so it "
-            f"saves as {identity.stem}. If you have renamed or moved it, restart its kernel"
-        )
-    elif identity.stem != name:
-        _say(f"note: another notebook has the name {name!r} too, so this one saves as {identity.stem}")
-
-
 class NotebookRun:
     """The parameters of a notebook, checked as a parameter file is.
 
@@ -138,7 +117,7 @@ class NotebookRun:
     ----------
     name
         The stem of the result files. A copy of another notebook writes under its own file name instead.
-        One that cannot tell whether it is a copy adds its kernel's start time to the name.
+        Results that a save replaces with different ones are kept in results/earlier/.
     namespace
         The notebook's `globals()`.
 
@@ -155,29 +134,67 @@ class NotebookRun:
         self._inputs = _input_folder(root)
         self._variables = dict(namespace)
 
-        identity = running_notebook.identify(name, root, namespace)
-        self._stem = identity.stem
-        self._name = name if identity.is_stopgap else identity.stem  # for messages
-        self._tells_of_files = identity.stem != name and not by_runner
+        self._namespace = namespace
+        self._by_runner = by_runner
+
+        self._root = root
+        self._given_name = name
+        self._owners = Owners(root, final_folder(self._folder))
+        notebook = self._notebook()
+        stem = self._owners.free_stem(name, notebook)
+        self._name = name  # for messages, and for the parameter file
+        if notebook is not None and stem != name:
+            self._name = notebook.stem
+        readable = cells.users_of(name, filter(None, [notebook, self._owners.original(name)]))
+        saved = readable[0] if readable else None
 
         history = list(namespace.get("In", []))
         with text.naming(self._name):
-            cell = _parameters_in_force(namespace, history, identity.saved)
+            cell = _parameters_in_force(namespace, history, saved)
             keys = accepted_keys(cell.values)
             injected = {key: namespace[key] for key in cell.injected}
             parameters = interpret(injected, keys, self._inputs, cell.values)
         # The notebook's own parameters stay as its cell wrote them.
         own_keys = [key for key in cell.values if key not in KEYS and key not in injected]
         self._values = parameters.values | _values_of(own_keys, cell.values)
-        self.scenario = parameters.scenario
+        self._scenario = parameters.scenario
         self._built = {"schemes": parameters.schemes, "walks": parameters.walks}
+        self._cell_names = cell.names
+        self._cells_before = len(history)
+        self._cells_checked = len(history)
 
         self._note_swept_fields(parameters.sweeps, cell)
-        self._warn_of_unread_names(cell, history, identity.saved)
+        self._warn_of_unread_names(cell, history, saved)
         # The runner reports on the files itself, and the stored outputs must not depend on them.
         if not by_runner:
-            _note_other_stem(name, identity)
-            self._note_other_values(root, cell, history, identity.saved)
+            if stem != name:
+                _say(f"note: another notebook has the name {name!r} too, so this one saves as {stem}")
+            self._note_other_values(root, cell, history, saved)
+
+    def _notebook(self) -> Path | None:
+        """The notebook's path as it is now. None if it cannot be told."""
+        found = running_notebook.find(self._given_name, self._namespace)
+        if found:
+            return found
+        original = self._owners.original(self._given_name)
+        if original is None:  # as in a script
+            return self._root / f"{self._given_name}.ipynb"
+        return original if running_notebook.may_be(original, self._namespace) else None
+
+    def _warn_of_changed_parameters(self) -> None:
+        """A person can change a parameter, and skip the cell that made this run. Say so once in each cell."""
+        history = self._namespace.get("In", [])
+        if len(history) == self._cells_checked or not running_notebook.is_interactive(self._namespace):
+            return
+        self._cells_checked = len(history)
+        given, lost = cells.set_again(self._cell_names, history[self._cells_before :])
+        changed = notes.disagreements(self._variables, _values_of(given, self._namespace))
+        names = sorted(changed.keys() | lost)
+        if names:
+            _say(
+                f"warning: {checks.listed(names)} changed after the cell with NotebookRun ran, so these "
+                "results are still for the old parameters. Run that cell again, and the cells below it"
+            )
 
     def _note_swept_fields(self, swept: Iterable[str], cell: _InForce) -> None:
         """Say so where a field was given one value, which a sweep of that field leaves unused."""
@@ -232,7 +249,17 @@ class NotebookRun:
                 f"To use that, copy it into the cell, or run: cclib figures {self._name}"
             )
 
+    @property
+    def scenario(self) -> Scenario:
+        self._warn_of_changed_parameters()
+        return self._scenario
+
+    @scenario.setter
+    def scenario(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+
     def __getitem__(self, key: str) -> Any:
+        self._warn_of_changed_parameters()
         if key in FIELDS:
             return getattr(self.scenario, key)
         if key not in self._values:
@@ -245,9 +272,14 @@ class NotebookRun:
         """Where a parameter's path leads. It starts from the parameter file's folder, usually params/."""
         return Path(file_path("path", str(path), self._inputs))
 
-    @cached_property
+    @property
     def execution(self) -> dict[str, Any]:
         """The `checkpoint` and `client` arguments that `cclib figures` asks for."""
+        self._warn_of_changed_parameters()
+        return self._execution
+
+    @cached_property
+    def _execution(self) -> dict[str, Any]:
         address = os.environ.get(SCHEDULER)
         return {
             "checkpoint": os.environ.get(CHECKPOINT) or None,
@@ -256,26 +288,35 @@ class NotebookRun:
 
     def save(self, figure: Figure, table: pd.DataFrame, times: pd.DataFrame | None = None) -> None:
         """Write NAME.png, .pdf and .csv, the record NAME.json, and the per-drop times if there are any."""
-        with self._saving() as folder:
-            _write(folder / self._stem, figure, table)
-            write_results(folder / self._stem, times, self._values)
+        with self._saving("") as stem:
+            _write(stem, figure, table)
+            write_results(stem, times, self._values)
         if times is not None:
             note_estimates(times)
 
     def save_part(self, part: str, figure: Figure | None = None, table: pd.DataFrame | None = None) -> None:
         """Write a further figure or table, as NAME_part."""
-        stem = f"{self._stem}_{part}" if part else self._stem
-        with self._saving() as folder:
-            _write(folder / stem, figure, table)
+        with self._saving(part) as stem:
+            _write(stem, figure, table)
 
     @contextmanager
-    def _saving(self) -> Iterator[Path]:
-        """Yield a folder to write into. If the files are not named as the code says, tell where they went."""
-        with staged(self._folder) as folder:
-            yield folder
-            names = sorted(path.name for path in folder.iterdir())
-        if self._tells_of_files and names:
-            print(f"Saved in {os.path.relpath(self._folder)}{os.sep}: {', '.join(names)}")
+    def _saving(self, part: str) -> Iterator[Path]:
+        """Yield a path without its ending. If the files are not named as the code says, tell where they went.
+
+        The notebook is looked up at each save, since it may have been renamed meanwhile.
+        """
+        self._warn_of_changed_parameters()
+        stem = self._owners.claim(self._given_name, self._notebook(), part)
+        name = with_part(stem, part)
+        with earlier.saving(self._folder, print) as folder:
+            yield folder / name
+            files = sorted(path.name for path in folder.iterdir())
+        if stem == self._given_name or not files:
+            return
+        if not self._by_runner:
+            print(f"Saved in {earlier.shown_folder(self._folder)}: {', '.join(files)}")
+        elif stem != self._name:
+            _say(f"note: another notebook's results have this one's name, so it saves as {name}")
 
 
 def _write(stem: Path, figure: Figure | None, table: pd.DataFrame | None) -> None:

@@ -10,13 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cclib.atomic import replacing, staged
+from cclib.atomic import replacing
 from cclib.errors import InputError, NotebookError
 from cclib.readers.array_files import read_array
 from cclib.readers.formats import text
 from cclib.running.cluster import connect
 from cclib.storage.parameters import KEYS, interpret, read_parameters
-from cclib.workbench import cells, notebook_run, notes, workspace
+from cclib.workbench import cells, earlier, notebook_run, notes, workspace
 from cclib.workbench.side_by_side import Task, run_side_by_side
 
 
@@ -90,7 +90,7 @@ def make_figures(names: list[str], parameter_file: Path | None, results: Path, s
 
     # Notebooks with equal parameters share a folder, so none is discarded before the end.
     chunks = {name: workspace.chunk_folder(results.resolve(), values[name]) for name in figures}
-    with staged(results) as staging:
+    with earlier.saving(results, partial(print, file=sys.stderr)) as staging:
         tasks = []
         for name, (notebook, file) in figures.items():
             variables = {

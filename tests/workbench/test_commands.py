@@ -100,7 +100,7 @@ def test_figures_writes_every_file_and_a_failed_run_leaves_them_intact(folder):
     parameters = folder / "params" / "fig3_cdf.yaml"
     parameters.write_text("users: 4\ndrops: 100\nradio_map: {path: a.csv, quantity: snr_db}\n")
     assert main(["figures", "fig3_cdf"]) == 0
-    written = {path.name: path.read_bytes() for path in folder.glob("results/*")}
+    written = {path.name: path.read_bytes() for path in folder.glob("results/[!.]*")}
     assert set(written) == {
         f"fig3_cdf.{end}" for end in ("png", "pdf", "csv", "json", "times.csv.gz", "ipynb")
     }

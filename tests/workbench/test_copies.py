@@ -1,7 +1,6 @@
 """A notebook that was copied, run before, or written by hand runs as its owner means it to."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -9,6 +8,7 @@ import sys
 import nbformat
 import pandas as pd
 import pytest
+from papermill import execute_notebook
 from small_notebooks import opening, write_notebook
 
 from cclib.workbench.cli import main
@@ -46,14 +46,19 @@ def run_all(path, monkeypatch, started_for=None, **variables):
     for cell in nbformat.read(path, 4).cells:
         namespace["In"].append(cell.source)
         exec(cell.source, namespace)
+    return namespace
 
 
 @pytest.mark.slow
-def test_a_copy_saves_under_its_own_name_in_cclib_figures(folder):
+def test_cclib_figures_saves_a_copy_under_its_own_name_and_keeps_what_it_replaces(folder, capsys):
     for name, users in [("first", 3), ("copy", 5)]:
         write_notebook(folder, name, "users = 2", opening("first"), SAVE, yaml=f"users: {users}")
+    (folder / "results").mkdir()
+    (folder / "results" / "first.csv").write_text("users\n9\n")
     assert main(["figures", "first", "copy"]) == 0
     assert saved(folder) == {"first": 3, "copy": 5}
+    assert (folder / "results" / "earlier" / "first" / "1" / "first.csv").read_text() == "users\n9\n"
+    assert "kept in results/earlier/first/1/\n" in capsys.readouterr().err
 
 
 @pytest.mark.slow
@@ -67,8 +72,7 @@ def test_a_copy_saves_under_its_own_name_in_plain_papermill(folder):
 @pytest.mark.parametrize("name", ["first", "any_name"])
 def test_a_copy_saves_under_its_own_name_in_jupyterlab(folder, monkeypatch, capsys, name):
     first = write_notebook(folder, "first", "users = 2", opening(name), SAVE)
-    shutil.copy(first, output := first.with_stem("out"))
-    edit(output, lambda notebook: notebook.metadata.update(papermill={}))
+    shutil.copy(first, first.with_stem("out"))  # as papermill leaves one
     run_all(first, monkeypatch)
     assert saved(folder) == {name: 2} and capsys.readouterr().err == ""
     run_all(write_notebook(folder, "copy", "users = 5", opening(name), SAVE), monkeypatch)
@@ -83,21 +87,64 @@ def test_a_copy_of_a_packaged_notebook_leaves_its_results_alone(folder, monkeypa
 @pytest.mark.parametrize("started_for", ["first-Copy1.ipynb", "Console 1", ""])
 def test_a_copy_that_cannot_tell_its_name_writes_under_no_other(folder, monkeypatch, capsys, started_for):
     run_all(write_notebook(folder, "first", "users = 2", opening("first"), SAVE), monkeypatch)
-    copy = write_notebook(folder, "idea", "users = 5", opening("first"), SAVE)
-    for _ in range(2):
-        run_all(copy, monkeypatch, started_for)
-    (stopgap,) = set(saved(folder)) - {"first"}
-    assert saved(folder) == {"first": 2, stopgap: 5} and stopgap.endswith(f"-{os.getpid()}")
-    out, err = capsys.readouterr()
-    assert out == f"Saved in ../results/: {stopgap}.csv\n" * 2
-    assert f"saves as {stopgap}. If you have renamed or moved it, restart its kernel" in err
+    run_all(write_notebook(folder, "idea", "users = 5", opening("first"), SAVE), monkeypatch, started_for)
+    assert saved(folder) == {"first": 2, "first-unnamed": 5}
+    assert capsys.readouterr().out == "Saved in ../results/: first-unnamed.csv\n"
 
 
 def test_a_copy_that_was_moved_away_leaves_its_original_alone(folder, monkeypatch):
     run_all(write_notebook(folder, "first", "users = 2", opening("first"), SAVE), monkeypatch)
     monkeypatch.setenv("JPY_SESSION_NAME", "first-Copy1.ipynb")
     exec(f"users = 5\n{opening('first')}\n{SAVE}", {})
-    assert saved(folder)["first"] == 2 and sorted(saved(folder).values()) == [2, 5]
+    assert saved(folder) == {"first": 2, "first-unnamed": 5}
+
+
+@pytest.mark.parametrize("copy_runs_first", [False, True])
+def test_a_copy_of_the_same_file_name_in_the_top_folder_gets_a_number(folder, monkeypatch, copy_runs_first):
+    copy = write_notebook(folder, "first", "users = 5", opening("first"), SAVE).rename(folder / "first.ipynb")
+    first = write_notebook(folder, "first", "users = 2", opening("first"), SAVE)
+    for path in [copy, first, copy] if copy_runs_first else [first, copy, first]:
+        run_all(path, monkeypatch)
+    assert saved(folder) == {"first": 2, "first-2": 5}
+
+
+def test_a_copy_that_is_named_like_a_part_of_its_original_does_not_take_that(folder, monkeypatch):
+    part = SAVE.replace("''", "'changed'")
+    run_all(write_notebook(folder, "first", "users = 2", opening("first"), part), monkeypatch)
+    run_all(write_notebook(folder, "first_changed", "users = 5", opening("first"), SAVE), monkeypatch)
+    assert saved(folder) == {"first_changed": 2, "first_changed-2": 5}
+
+
+def test_a_notebook_is_looked_up_at_each_save(folder, monkeypatch):
+    copy = write_notebook(folder, "first-Copy1", "users = 5", opening("fig3_cdf"))
+    namespace = run_all(copy, monkeypatch)
+    namespace["__vsc_ipynb_file__"] = str(copy.rename(copy.with_stem("idea")))
+    exec(SAVE, namespace)
+    assert saved(folder) == {"idea": 5}
+
+
+def test_a_name_stays_with_its_notebook_if_the_workbench_moves_and_is_freed_with_it(folder, monkeypatch):
+    (folder / "old").mkdir()
+    run_all(write_notebook(folder / "old", "a", "users = 2", opening("idea"), SAVE), monkeypatch)
+    moved = (folder / "old").rename(folder / "new")
+    other = write_notebook(moved, "b", "users = 5", opening("idea"), SAVE)
+    run_all(other, monkeypatch)
+    assert saved(moved) == {"idea": 2, "b": 5}
+    (moved / "notebooks" / "a.ipynb").unlink()
+    run_all(other, monkeypatch)
+    assert saved(moved) == {"idea": 5, "b": 5}
+    assert pd.read_csv(moved / "results" / "earlier" / "idea" / "1" / "idea.csv")["users"][0] == 2
+
+
+@pytest.mark.slow
+def test_papermills_python_api_tells_a_copy_from_its_original(folder):
+    copy = write_notebook(folder, "first", "users = 2\nseed = 1", opening("first"), SAVE)
+    (folder / "ideas").mkdir()
+    copy.rename(folder / "ideas" / "copy.ipynb")
+    write_notebook(folder, "first", "users = 2", opening("first"), SAVE)
+    execute_notebook("notebooks/first.ipynb", None, {"users": 3}, progress_bar=False)
+    execute_notebook("ideas/copy.ipynb", None, {"users": 5}, progress_bar=False)
+    assert saved(folder) == {"first": 3, "first-unnamed": 5}
 
 
 def test_a_notebook_without_copies_needs_no_word_of_its_file(folder, monkeypatch, capsys):

@@ -87,6 +87,28 @@ def test_a_cell_that_is_headed_like_papermills_can_be_run_again(session):
     assert run["shadowing_db"] == 7  # the line was deleted, though its variable lives on
 
 
+@pytest.mark.parametrize("use", ["run.scenario", "run['drops']", "run.execution", "run.save_part('a')"])
+def test_a_change_that_skips_the_cell_with_the_run_draws_a_warning(session, use):
+    told = session(CELL, opening("mine"), CELL.replace("36", "12"), f"{use}\n{use}")[1]
+    assert told.count("warning: users changed after the cell with NotebookRun ran") == 1
+
+
+@pytest.mark.parametrize(
+    ("cells", "changed"),
+    [
+        (["users = 12"], "users"),
+        ([f"{CELL}\nseed = int('3')"], "seed"),
+        ([CELL.replace("drops = 500\n", "")], "drops"),
+        ([CELL], None),
+        ([CELL, "users = [run['users']]"], None),
+        (["users = 12", opening("mine")], None),
+    ],
+)
+def test_only_a_parameter_that_was_given_another_value_draws_that_warning(session, cells, changed):
+    told = session(CELL, opening("mine"), *cells, "run.scenario", yaml="# no changes")[1]
+    assert told.startswith(f"warning: {changed} changed") if changed else told == ""
+
+
 @pytest.mark.parametrize(
     ("written", "injected", "meant"),
     [

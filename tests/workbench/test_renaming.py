@@ -52,6 +52,6 @@ def test_a_copy_that_is_renamed_while_it_runs_saves_under_its_new_name(tmp_path,
         lab.choose(page, "Run", "Run All Cells")
         notebook = page.get_by_role("tabpanel", name="idea.ipynb")
         expect(notebook.locator(".jp-InputPrompt").last).to_have_text("[3]:", timeout=lab.PATIENCE_MS)
-        saved = {path.stem: pd.read_csv(path)["users"][0] for path in results.iterdir()}
+        saved = {path.stem: pd.read_csv(path)["users"][0] for path in results.glob("*.csv")}
         assert saved == {"first": 2, "idea": 5}
         expect(notebook).to_contain_text("Saved in ../results/: idea.csv")

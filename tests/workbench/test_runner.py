@@ -97,8 +97,9 @@ def test_a_notebook_joins_the_figures_once_it_has_a_parameter_file(folder):
 
 
 @pytest.mark.slow
-def test_notebooks_run_side_by_side_and_exit_0_is_a_success(folder, monkeypatch, capsys):
+def test_notebooks_run_side_by_side_on_a_safe_path_and_exit_0_is_a_success(folder, monkeypatch, capsys):
     monkeypatch.setattr(side_by_side, "cores", lambda: 2)
+    monkeypatch.setenv("PYTHONSAFEPATH", "1")  # so the kernels start without the working folder on their path
     for name in "ab":
         write_notebook(folder, name, f"me = '{name}'", MEET, "raise RuntimeError")
     assert main(["figures", "a", "b"]) == 0
