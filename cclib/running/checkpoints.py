@@ -23,11 +23,13 @@ import numpy as np
 from cclib.atomic import replacing
 from cclib.errors import warn
 from cclib.running.fingerprint import job_key, study_of
+from cclib.running.spot_checks import agree
 from cclib.running.work import Places, Rows, Task, Work
 
 _SERIES_TRIED = 3  # the newest
 _NAME = re.compile(r"(?P<key>\w+)-(?P<series>\w+)-(?P<start>\d+)-(?P<stop>\d+)\.chunk")
 _DIGEST_BYTES = 32
+_TOLERANCE = 1e-9
 
 Compute = Callable[[Iterable[Task]], Iterable[tuple[Task, Rows]]]
 
@@ -61,7 +63,7 @@ class Checkpoints:
         agreeing = {job for job in trying if stored[job]}
         for (job, places), rows in compute(_tasks(stored)):
             before = np.concatenate([stored[job][place] for place in places])
-            if not _agree(rows, before):
+            if not agree(rows, before, _TOLERANCE):
                 agreeing.discard(job)
         return agreeing
 
@@ -146,13 +148,6 @@ def _list_chunks(folder: Path) -> dict[str, dict[str, list[range]]]:
 
 def _digest(path: Path, body: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + body).digest()
-
-
-def _agree(rows: Rows, before: Rows) -> bool:
-    if len(rows) != len(before):
-        return False
-    fields = rows.dtype.names or ()
-    return all(np.allclose(rows[field], before[field], rtol=1e-9, atol=0) for field in fields)
 
 
 def _tasks(stored: dict[Work[Any], dict[int, Rows]]) -> Iterator[Task]:

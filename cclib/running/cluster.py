@@ -70,13 +70,13 @@ def _remote_functions() -> tuple[Callable[[], str], Callable[..., Any]]:
             return "has another version of cclib than this program"
         return ""
 
-    def chunk(parcel: Any, map_parts: Any, places: Any) -> Any:
+    def chunk(ticket: Any, parcel: Any, map_parts: Any, places: Any) -> Any:
         found = fault()  # again, since a worker may have joined after the check
         if found:
             return found
-        from cclib.running.parcels import open_job
+        from cclib.running.parcels import Ticket, open_job
 
-        return open_job(parcel, map_parts).run(places)
+        return open_job(Ticket(*ticket), parcel, map_parts).run(places)
 
     return fault, chunk
 
@@ -114,18 +114,29 @@ def _check_cluster(client: Any, fault: Callable[[], str]) -> None:
         warnings.warn("the Dask cluster has no workers yet, so the run waits for one", stacklevel=2)
 
 
+def _is_in_this_process(client: Any) -> bool:
+    """Whether the cluster has workers, and all are threads of this process."""
+    processes = client.run(parcels.this_process, on_error="ignore")
+    return set(processes.values()) == {parcels.this_process()}
+
+
 def _submitted(tasks: Iterable[Task], client: Any) -> Iterator[tuple[Any, Task]]:
     """Each task with its future. It is sent only when asked for, and the first after the cluster's check."""
     fault, chunk = _remote_functions()
-    uploaded: Work[Any] | None = None
+    current: Work[Any] | None = None
+    parcel = None
+    map_parts = None
     for job, places in tasks:
-        if uploaded is None:
+        if current is None:
             _check_cluster(client, fault)
-        if job is not uploaded:
-            parcel = _upload(client, np.asarray, parcels.pack_job(job))
-            map_parts = _map_future(client, job.scenario.radio_map)
-            uploaded = job
-        future = client.submit(chunk, parcel, map_parts, places, pure=False)
+            needs_parcels = not _is_in_this_process(client)
+        if job is not current:
+            current = job
+            ticket = tuple(parcels.lend(job))  # a plain tuple can be read where cclib is missing
+            if needs_parcels:
+                parcel = _upload(client, np.asarray, parcels.pack_job(job))
+                map_parts = _map_future(client, job.scenario.radio_map)
+        future = client.submit(chunk, ticket, parcel, map_parts, places, pure=False)
         yield future, (job, places)
 
 

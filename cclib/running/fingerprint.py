@@ -51,6 +51,12 @@ def _libraries() -> list[str]:
     return [version(name) for name in ("numpy", "scipy", "numba", "cvxpy")]
 
 
+def is_ours(value: Any) -> bool:
+    """Whether a function, a class or an object's class is the library's own."""
+    module = getattr(value, "__module__", None) or ""
+    return module.partition(".")[0] == "cclib"
+
+
 def _source(rule: Any) -> str:
     """A rule's own text, or else its name."""
     named = rule if hasattr(rule, "__qualname__") else type(rule)

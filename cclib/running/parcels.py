@@ -1,33 +1,65 @@
-"""A job as plain bytes for a Dask worker. Its map goes apart, so that many jobs can share one copy."""
+"""How a job reaches a Dask worker.
+
+A worker in this process borrows the job itself. Any other gets a parcel of plain bytes. The job's map goes
+apart, so that many jobs can share one copy.
+"""
 
 import csv
 import io
+import os
 import pickle
 import site
 import sys
 import sysconfig
 import threading
+import uuid
 import weakref
 from contextlib import ExitStack
 from functools import cache
 from importlib.metadata import distributions
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cclib.errors import InputError, warn
+from cclib.errors import InputError
+from cclib.running.spot_checks import SpotCheck, has_users_function, spot_check
 from cclib.running.work import Work
 from cclib.venues.radio_map import RadioMap
 
 Bytes = NDArray[np.uint8]
 _PACKING = threading.Lock()  # cloudpickle has one list of modules for all threads
 
-# A job remembers the file mappings that it has worked out, so a worker opens it once for all of its chunks.
+# A worker opens and checks a job once for all of its chunks.
 # The key is the id of the parcel, and the entry goes when Dask drops that.
 _opened: dict[int, Work[Any]] = {}
+
+_lent: weakref.WeakValueDictionary[str, Work[Any]] = weakref.WeakValueDictionary()
+_IMPORT_ID = uuid.uuid4().hex
+
+
+class Ticket(NamedTuple):
+    """Names a job, and the process that has it."""
+
+    process: str
+    job: str
+
+
+def this_process() -> str:
+    """A name that no other process has. Machines share process numbers, and a fork inherits the id."""
+    return f"{_IMPORT_ID}-{os.getpid()}"
+
+
+def lend(job: Work[Any]) -> Ticket:
+    """A ticket for which workers in this process get the job itself, for as long as it lives.
+
+    They must never open a parcel: unpickling a user's class would overwrite the methods of the original.
+    """
+    ticket = Ticket(this_process(), uuid.uuid4().hex)
+    _lent[ticket.job] = job
+    return ticket
 
 
 def pack_map(venue: RadioMap) -> list[Bytes]:
@@ -81,20 +113,19 @@ def _own_modules() -> list[ModuleType]:
 
 
 def pack_job(job: Work[Any]) -> Bytes:
-    """A job without its map.
+    """A job without its map, and a spot check if it has functions of the user's.
 
-    A user's functions go by value, with all that they use of the user's own modules. Sent by name, they
-    would run as each worker first imported them, whatever has been edited and reloaded since.
+    Those go by value, with what they use of the user's own modules, so that workers see the latest edit. What
+    cannot go by value goes by name. The spot check shows whether the worker has got the right code.
     """
+    check = spot_check(job) if has_users_function(job) else None
     try:
-        return _pickled(job, by_value=_own_modules())
-    except InputError as error:
-        parcel = _pickled(job, by_value=[])
-        warn(f"{error}, so the workers run their own copy of its module; restart them after any edit to it")
-        return parcel
+        return _pickled(job, check, by_value=_own_modules())
+    except InputError:
+        return _pickled(job, check, by_value=[])
 
 
-def _pickled(job: Work[Any], by_value: list[ModuleType]) -> Bytes:
+def _pickled(job: Work[Any], check: SpotCheck | None, by_value: list[ModuleType]) -> Bytes:
     import cloudpickle
 
     class Packer(cloudpickle.Pickler):
@@ -111,7 +142,7 @@ def _pickled(job: Work[Any], by_value: list[ModuleType]) -> Bytes:
                 cloudpickle.register_pickle_by_value(module)
                 undo.callback(cloudpickle.unregister_pickle_by_value, module)
         try:
-            Packer(output).dump(job)
+            Packer(output).dump((job, check))
         except (pickle.PicklingError, TypeError) as error:
             raise InputError(
                 f"a scheme uses an object that cannot be sent to the cluster ({error})"
@@ -119,15 +150,22 @@ def _pickled(job: Work[Any], by_value: list[ModuleType]) -> Bytes:
     return np.frombuffer(output.getvalue(), np.uint8)
 
 
-def open_job(parcel: Bytes, map_parts: list[Bytes] | None) -> Work[Any]:
-    """The job that `pack_job` and `pack_map` packed."""
+def open_job(ticket: Ticket, parcel: Bytes | None, map_parts: list[Bytes] | None) -> Work[Any]:
+    """On a worker: the job that was lent, or else a checked copy of it."""
+    if ticket.process == this_process():
+        return _lent[ticket.job]
+    if parcel is None:
+        raise InputError("a Dask worker in another process joined during the study; run it again")
     if id(parcel) not in _opened:
-        _opened[id(parcel)] = _unpickled(parcel, map_parts)
+        job, check = _unpickled(parcel, map_parts)
+        if check is not None:
+            check.repeat(job)
+        _opened[id(parcel)] = job
         weakref.finalize(parcel, _opened.pop, id(parcel), None)
     return _opened[id(parcel)]
 
 
-def _unpickled(parcel: Bytes, map_parts: list[Bytes] | None) -> Work[Any]:
+def _unpickled(parcel: Bytes, map_parts: list[Bytes] | None) -> tuple[Work[Any], SpotCheck | None]:
     venue = None
     if map_parts:
         header, *arrays = map_parts
@@ -139,5 +177,8 @@ def _unpickled(parcel: Bytes, map_parts: list[Bytes] | None) -> Work[Any]:
 
     try:
         return Opener(io.BytesIO(parcel.data)).load()
-    except ImportError as error:
-        raise InputError(f"a scheme needs a module that a Dask worker lacks ({error})") from None
+    except (ImportError, AttributeError) as error:
+        raise InputError(
+            f"a scheme needs code that a Dask worker lacks ({error}). It could be sent only by name, so put "
+            "it in a module that the workers can import, and call client.restart()"
+        ) from None

@@ -38,6 +38,45 @@ def client(tmp_path_factory):
         yield client
 
 
+@pytest.fixture(scope="module")
+def threads():
+    """A cluster whose workers are threads of this process."""
+    options = {"processes": False, "dashboard_address": None, "host": "127.0.0.1", "protocol": "tcp"}
+    options |= {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
+    with distributed.Client(set_as_default=False, **options) as client:
+        yield client
+
+
+@pytest.fixture
+def edit(client, tmp_path, monkeypatch):
+    """Writes a module that the workers can import too, and gives it as loaded or reloaded here."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    client.run(lambda: sys.path.append(str(tmp_path)))
+
+    def edited(source):
+        (tmp_path / "my_rules.py").write_text(source)
+        importlib.invalidate_caches()
+        return importlib.reload(importlib.import_module("my_rules"))
+
+    def forget():
+        sys.modules.pop("my_rules", None)
+        sys.path.remove(str(tmp_path))
+
+    yield edited
+    client.run(forget)
+    del sys.modules["my_rules"]
+
+
+def import_on(client, workers=None):
+    client.run(lambda: importlib.import_module("my_rules").__name__, workers=workers)
+
+
+def times_of(rule, client, drops=2):
+    times = cclib.simulate(Scenario(drops=drops), Scheme("mine", "uniform", rule), client=client)
+    return set(times["delivery_time"])
+
+
 @contextmanager
 def dask_process(kind, folder, *arguments, with_cclib=True):
     program = f"from distributed.cli.dask_{kind} import main; main()"
@@ -67,8 +106,13 @@ def test_a_cluster_matches_one_worker(client, tmp_path):
     venue = Scenario(drops=100, radio_map=cclib.synthetic_floor())
     assert_identical(cclib.simulate(venue, schemes, client=client), cclib.simulate(venue, schemes))
 
-    where = cclib.simulate(venue, [Scheme("where", delivery=lambda *_: os.getpid())], client=client)
-    assert set(where["delivery_time"]) <= set(client.run(os.getpid).values())
+    def leave_a_mark(*_):
+        (tmp_path / f"{os.getpid()}.pid").touch()
+        return 1
+
+    times_of(leave_a_mark, client)
+    marks = {int(path.stem) for path in tmp_path.glob("*.pid")}
+    assert marks & set(client.run(os.getpid).values())
 
     (tmp_path / "study.yaml").write_text(STUDY)
     address = client.scheduler.address
@@ -123,13 +167,11 @@ def test_a_channel_map_travels_once_for_all_points_and_calls(client, monkeypatch
     assert sum(moved.values()) < 1.2 * venue.channels.nbytes
 
 
-def test_a_map_goes_anew_to_a_second_cluster(client):
+def test_a_map_goes_anew_to_a_second_client(client):
     scenario = Scenario(drops=2, radio_map=cclib.synthetic_floor())
-    times = cclib.simulate(scenario, client=client)
-    options = {"processes": False, "dashboard_address": None, "host": "127.0.0.1", "protocol": "tcp"}
-    options |= {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
-    with distributed.Client(set_as_default=False, **options) as second:
-        assert_identical(cclib.simulate(scenario, client=second), times)
+    with distributed.Client(client.scheduler.address, set_as_default=False) as first:
+        times = cclib.simulate(scenario, client=first)
+    assert_identical(cclib.simulate(scenario, client=client), times)
 
 
 def test_a_cluster_gets_a_window_of_chunks_and_drops_them_on_an_interruption(client):
@@ -155,33 +197,80 @@ def test_a_cluster_gets_a_window_of_chunks_and_drops_them_on_an_interruption(cli
 def test_a_rule_that_cannot_travel_or_fails_there_says_why(client, monkeypatch):
     lock, module = threading.Lock(), types.ModuleType("only_here")
     monkeypatch.setitem(sys.modules, "only_here", module)
+    module.time, here = 1, os.getpid()
     for rule, error, message in [
-        (lambda *_: lock.locked(), cclib.InputError, "cannot be sent to the cluster"),
+        (lambda *_: 1 + lock.locked(), cclib.InputError, "cannot be sent to the cluster"),
         (lambda *_: module.time, cclib.InputError, "a Dask worker lacks .*only_here"),
         (lambda *_: 1 / 0, ZeroDivisionError, "division"),
+        (lambda *_: 1 / (os.getpid() == here), cclib.InputError, "succeeds here fails on a Dask .*division"),
+        (lambda *_: 1 + np.random.random(), cclib.InputError, "other times .* random numbers"),
     ]:
         with pytest.raises(error, match=message):
             cclib.simulate(Scenario(drops=1), Scheme("mine", delivery=rule), client=client)
 
 
-def test_workers_run_a_rule_as_it_is_after_an_edit_and_a_reload(client, tmp_path, monkeypatch):
-    def write(seconds):
-        (tmp_path / "my_rules.py").write_text(
-            f"def helper(): return {seconds}\ndef rule(*_): return helper()"
-        )
+def test_workers_run_a_rule_as_it_is_after_an_edit_and_a_reload(client, edit):
+    source = "def helper(): return {}\ndef rule(*_): return helper()"
+    edit(source.format(1))
+    import_on(client)
+    assert times_of(edit(source.format(20)).rule, client) == {20}
 
-    write(1)
-    monkeypatch.syspath_prepend(tmp_path)
-    client.run(lambda: sys.path.append(str(tmp_path)) or importlib.import_module("my_rules").__name__)
-    module = importlib.import_module("my_rules")
-    write(2.5)
-    importlib.reload(module)
-    times = cclib.simulate(Scenario(drops=2), Scheme("mine", delivery=module.rule), client=client)
-    assert set(times["delivery_time"]) == {2.5}
 
-    module.helper = lambda lock=threading.Lock(): 2.5  # noqa: B008
-    with pytest.warns(cclib.ResultWarning, match="restart them after any edit"):
-        cclib.simulate(Scenario(drops=2), Scheme("mine", delivery=module.rule), client=client)
+BY_NAME = {
+    "cached": "import functools\n@functools.cache\ndef helper(): return {}\ndef rule(*_): return helper()",
+    "imported inside": "SECONDS = {}\ndef rule(*_):\n import my_rules\n return my_rules.SECONDS",
+    "with a lock": "import threading\nlock = threading.Lock()\ndef rule(*_):\n with lock: return {}",
+}
+
+
+@pytest.mark.parametrize("source", BY_NAME.values(), ids=BY_NAME)
+def test_code_that_goes_by_name_is_refused_once_the_workers_copy_is_old(client, edit, source):
+    rule = edit(source.format(1)).rule
+    import_on(client)
+    assert times_of(rule, client) == {1}
+    with pytest.raises(cclib.InputError, match=r"other times .* older copy .* client.restart\(\)"):
+        times_of(edit(source.format(20)).rule, client)
+
+
+@pytest.mark.parametrize("stale", [0, 1])
+def test_one_worker_with_old_code_is_found_whichever_it_is(client, edit, stale):
+    edit(BY_NAME["cached"].format(1))
+    import_on(client, [sorted(client.nthreads())[stale]])
+    with pytest.raises(cclib.InputError, match="other times"):
+        times_of(edit(BY_NAME["cached"].format(20)).rule, client, drops=2_000)
+
+
+def test_a_walk_whose_predictor_is_old_on_the_workers_is_refused(client, edit):
+    source = (
+        "import functools\n@functools.cache\ndef speed(): return {}\n"
+        "def predict(past, seconds, _): return past[-1][:, None] + speed() * seconds[:, None]"
+    )
+    edit(source.format(0))
+    import_on(client)
+    study = Scenario(users=6, rooms=2, file_mbit=20), "uniform_coded", cclib.RandomWalks(seconds=2)
+    predictor = edit(source.format(1.5)).predict
+    with pytest.raises(cclib.InputError, match="other times"):
+        cclib.simulate_walks(*study, lookahead_s=1, kept_files=3, predictor=predictor, client=client)
+
+
+def test_workers_in_this_process_leave_a_users_class_as_it_is(threads):
+    notebook = {"__name__": "__main__"}
+    exec("class Rule:\n def __call__(self, *_): return SECONDS", notebook)
+    for seconds, where in [(1, threads), (20, None), (30, threads)]:
+        notebook["SECONDS"] = seconds
+        assert times_of(notebook["Rule"](), where) == {seconds}
+
+
+def test_workers_in_this_process_need_nothing_pickled_or_done_twice(threads):
+    lock, calls = threading.Lock(), []
+
+    def rule(*_):
+        with lock:
+            calls.append(1)
+        return 3
+
+    assert times_of(rule, threads, drops=5) == {3}
+    assert len(calls) == 5
 
 
 def test_workers_of_another_version_are_refused(client, monkeypatch):
@@ -194,13 +283,13 @@ def test_workers_of_another_version_are_refused(client, monkeypatch):
 def test_a_cluster_that_loses_a_worker_midway_gives_the_same_times(client, tmp_path):
     victim = next(iter(client.run(os.getpid).values()))
     with ThreadPoolExecutor(1) as pool:
-        run = pool.submit(cclib.simulate, SCENARIO.replace(drops=600), client=client, checkpoint=tmp_path)
+        run = pool.submit(cclib.simulate, SCENARIO.replace(drops=300), client=client, checkpoint=tmp_path)
         wait_until(lambda: len(finished(tmp_path)) >= 2)
         os.kill(victim, signal.SIGKILL)
         at_the_kill = len(finished(tmp_path))
         times = run.result()
     assert at_the_kill < len(finished(tmp_path))
-    assert_identical(times, expected(600))
+    assert_identical(times, expected(300))
 
 
 def test_a_scheduler_without_the_package_is_one_line(tmp_path):

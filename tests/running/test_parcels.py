@@ -5,9 +5,10 @@ import sys
 
 import pytest
 
-from cclib import Scenario, Scheme
+from cclib import InputError, Paced, Scenario, Scheme
 from cclib.running.chunks import Job
-from cclib.running.parcels import pack_job
+from cclib.running.parcels import Ticket, lend, open_job, pack_job
+from cclib.running.spot_checks import has_users_function, spot_check
 
 pytest.importorskip("cloudpickle")
 
@@ -40,8 +41,35 @@ def test_on_the_path_only_a_users_own_code_is_sent(
     monkeypatch.syspath_prepend(tmp_path / folder)
     try:
         scheme = Scheme("mine", delivery=importlib.import_module(module).rule)
-        parcel = pack_job(Job(Scenario(), (scheme,))).tobytes()
+        parcel = pack_job(Job(Scenario(drops=1), (scheme,))).tobytes()
     finally:
         for name in ("somelib", "somelib.rules"):
             sys.modules.pop(name, None)
     assert (b"the body of the rule" in parcel) == by_value
+
+
+def test_a_job_is_borrowed_here_and_needs_a_parcel_elsewhere():
+    job = Job(Scenario(), (Scheme("a"),))
+    ticket = lend(job)
+    assert open_job(ticket, pack_job(job), None) is job
+    with pytest.raises(InputError, match="in another process joined"):
+        open_job(Ticket("another", ticket.job), None, None)
+
+
+def test_only_functions_of_the_users_call_for_a_spot_check():
+    class Mine(Paced):
+        pass
+
+    def needs_one(**fields):
+        return has_users_function(Job(Scenario(), (Scheme("a"), Scheme("b", **fields))))
+
+    assert not needs_one(scheduler=Paced())
+    assert needs_one(scheduler=Mine())
+    for field in ("placement", "delivery", "beamformer", "scheduler"):
+        assert needs_one(**{field: lambda *_: 1})
+
+
+def test_a_spot_check_takes_sixteen_drops_from_as_many_rooms():
+    job = Job(Scenario(drops=5_000), (Scheme("mine", "uniform", lambda *_: 1),))
+    drops = job.drops(spot_check(job).places)
+    assert len(drops) == len(set(drops % 25)) == 16
