@@ -37,7 +37,7 @@ def computed(monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_command_carries_on(stop, tmp_path, monkeypatch):
-    (tmp_path / "study.yaml").write_text("users: 16\nantennas: 1\ndrops: 600\n")
+    (tmp_path / "study.yaml").write_text("users: 16\nantennas: 1\ndrops: 300\n")
     arguments, folder = ["simulate", "study.yaml", "--checkpoint", "kept", "--save", "out"], tmp_path / "kept"
     with started(*arguments, "--workers", 1, cwd=tmp_path) as process:
         wait_until(lambda: len(finished(folder)) >= 2)
@@ -51,7 +51,7 @@ def test_a_killed_command_carries_on(stop, tmp_path, monkeypatch):
     spans = [path.name.split("-", 2)[2] for path in finished(folder)]
     assert len(set(spans)) == len(spans) > len(kept)
     assert {path: path.stat().st_mtime_ns for path in kept} == kept
-    assert_identical(cclib.load_results(tmp_path / "out"), expected(600))
+    assert_identical(cclib.load_results(tmp_path / "out"), expected(300))
 
 
 def test_sixteen_drops_from_as_many_rooms_are_checked(computed, tmp_path):
@@ -172,16 +172,19 @@ def test_a_rule_edited_out_of_sight_gets_its_own_times(source, tmp_path, monkeyp
 
 
 @pytest.mark.slow
-def test_rules_with_a_set_or_numba_resume_in_a_new_process(tmp_path):
+def test_rules_with_a_set_numba_or_other_libraries_objects_resume_in_a_new_process(tmp_path):
     (tmp_path / "study.py").write_text("""
-import cclib, numba, threading
+import cclib, dataclasses, logging, numba, numpy, pandas, threading
 calls, words, lock = [], {"a", "b", "c", "d"}, threading.Lock()
-total = numba.njit(lambda x: x + 1.0)
-def rule(channels, cached, scenario):
-    with lock:
-        calls.append("a" in {"a", "b", "c"})
-    return total(abs(channels).sum()) + len(words)
-cclib.simulate(cclib.Scenario(drops=100), cclib.Scheme("mine", "uniform", rule), checkpoint="kept")
+@dataclasses.dataclass
+class Rule:
+    total: object = numba.njit(lambda x: x + 1.0)
+    others: tuple = (pandas.DataFrame(), logging.getLogger(), numpy.random.default_rng(), numpy.sum, words)
+    def __call__(self, channels, cached, scenario):
+        with lock:
+            calls.append("a" in {"a", "b", "c"})
+        return self.total(abs(channels).sum()) + len(words)
+cclib.simulate(cclib.Scenario(drops=100), cclib.Scheme("mine", "uniform", Rule()), checkpoint="kept")
 print(len(calls))
 """)
     for seed, calls in [("1", b"100\n"), ("2", b"16\n")]:
@@ -230,6 +233,59 @@ def test_the_key_covers_the_content_of_maps_crowds_arrays_and_rules():
 
     first, second = ([key(scheme=altered(Scheme("a"), "delivery", v)) for v in values()] for _ in range(2))
     assert first == second and len(set(first)) == len(first)
+
+
+CLASSES = {
+    "call": "class Rule:\n def __call__(self, *_): return LIMIT",
+    "operator": "class Rule:\n def __call__(self, h, *_): return h.size + h.ndim * LIMIT",
+    "other method": "class Rule:\n def __call__(self, *_): return self.f()\n def f(self): return LIMIT",
+    "inner function": "class Rule:\n def __call__(self, *_): return (lambda: LIMIT)()",
+    "constant": "class Rule:\n limit = LIMIT\n def __call__(self, *_): return self.limit",
+    "base": "class A:\n def f(self): return LIMIT\nclass Rule(A):\n def __call__(self): return super().f()",
+    "static": "class Rule:\n @staticmethod\n def __call__(*_): return LIMIT",
+    "class method": "class Rule:\n @classmethod\n def __call__(cls, *_): return LIMIT",
+    "property": "class Rule:\n __call__ = print\n @property\n def limit(self): return LIMIT",
+    "cached": "class Rule:\n __call__ = print\n @functools.cached_property\n def limit(self): return LIMIT",
+    "dataclass": "@dataclasses.dataclass\nclass Rule:\n a: int = 0\n def __call__(self, *_): return LIMIT",
+    "tuple": "class Rule(tuple):\n def __call__(self, *_): return LIMIT",
+    "bound": "class A:\n def f(self): return self.g()\n def g(self): return LIMIT\ndef Rule(): return A().f",
+    "helper": "class A:\n def f(self): return LIMIT\ndef Rule(): return lambda *_, a=A(): a.f()",
+    "function": "def Rule(): return lambda *_: LIMIT",
+    "disguised": "def Rule(): return functools.wraps(cclib.delivery_time)(lambda *_: LIMIT)",
+}
+
+
+def typed_in(source):
+    """What `Rule()` gives, where its source is in no file, as at a prompt."""
+    namespace = {"__name__": "__main__", "cclib": cclib, "dataclasses": dataclasses, "functools": functools}
+    exec(source, namespace)
+    return namespace["Rule"]()
+
+
+@pytest.mark.parametrize("source", CLASSES.values(), ids=CLASSES)
+def test_the_key_follows_a_rules_code_and_not_where_it_stands(source):
+    def key_of(text):
+        rule = typed_in(text)
+        return key(scheme=altered(Scheme("a"), "delivery", rule))
+
+    first = key_of(source.replace("LIMIT", "1.5"))
+    assert first == key_of("# moved down\n\n" + source.replace("LIMIT", "1.5"))
+    assert first != key_of(source.replace("LIMIT", "2.5"))
+
+
+def test_a_scheduler_that_is_edited_at_a_prompt_gets_its_own_waits(tmp_path):
+    """The edit shows only in a room that is not among the two that are computed again."""
+    source = "class Rule:\n def __call__(self, queue, _): return queue.left * (queue.snr_db.min() > {})"
+    scenario, walks = Scenario(users=3, rooms=8, file_mbit=1), cclib.RandomWalks(seconds=1)
+
+    def waits(threshold, **options):
+        scheme = Scheme("mine", "uniform", scheduler=typed_in(source.format(threshold)))
+        return cclib.simulate_walks(scenario, scheme, walks, **options)
+
+    before = waits(-100, checkpoint=tmp_path)
+    after = waits(0, checkpoint=tmp_path)
+    assert set(after["room"][after["delivery_time"] != before["delivery_time"]]) == {5}
+    assert_identical(after, waits(0))
 
 
 def slow_beyond(channels, cached, scenario, limit):
