@@ -3,6 +3,7 @@
 The calling thread only collects, so it is always free to draw the bar and to take Ctrl-C.
 """
 
+import math
 import os
 import queue
 import threading
@@ -28,12 +29,27 @@ Source = Generator[tuple[Task, Rows] | None, None, None]
 Result = TypeVar("Result")
 
 _HEARTBEAT_S = 0.2
+_CGROUP = Path("/sys/fs/cgroup")
 _GRACE_S = 0.5  # for chunks in hand when a run is cancelled; longer ones end unobserved
 
 
 def cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use, within any CPU quota of its container."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(allowed, _cpu_quota()))
+
+
+def _cpu_quota() -> float:
+    """How many cores' worth of time Linux grants the container. Its cgroups come in two versions."""
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        try:
+            text = " ".join((_CGROUP / name).read_text() for name in names)
+            quota, period = map(int, text.split())
+        except (OSError, ValueError):  # the other version, or a quota of "max"
+            continue
+        if quota > 0 and period > 0:
+            return quota / period
+    return math.inf
 
 
 def _on_threads(tasks: Iterable[Task], workers: int) -> list[Source]:

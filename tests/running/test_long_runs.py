@@ -13,7 +13,7 @@ from support import wait_until
 import cclib
 from cclib import Scenario, Scheme
 from cclib.running.chunks import Job
-from cclib.running.execution import run_jobs
+from cclib.running.execution import cores, run_jobs
 
 
 class Stop(Exception):
@@ -24,6 +24,28 @@ def test_two_workers_match_one_and_write_nothing(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert_identical(cclib.simulate(SCENARIO, workers=2), expected())
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("files", "count"),
+    [
+        ({}, 8),
+        ({"cpu.max": "max 100000"}, 8),
+        ({"cpu.max": "250000 100000"}, 3),
+        ({"cpu.max": "20000 100000"}, 1),
+        ({"cpu.max": "6400000 100000"}, 8),
+        ({"cpu.max": ""}, 8),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 8),
+        ({"cpu/cpu.cfs_quota_us": "100000", "cpu/cpu.cfs_period_us": "50000"}, 2),
+    ],
+)
+def test_the_cores_are_counted_within_a_containers_quota(files, count, tmp_path, monkeypatch):
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text + "\n")
+    monkeypatch.setattr("cclib.running.execution._CGROUP", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(8)), raising=False)
+    assert cores() == count
 
 
 @pytest.mark.parametrize(("drops", "rooms"), [(1, 25), (103, 25), (100, 1), (7, 7)])
