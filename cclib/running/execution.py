@@ -9,7 +9,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,6 +17,7 @@ from cclib import checks
 from cclib.errors import InputError
 from cclib.running.checkpoints import Checkpoints
 from cclib.running.cluster import on_cluster
+from cclib.running.turns import Turns
 from cclib.running.work import Rows, Task, Work
 
 # Told of each finished chunk: its places, and whether it came from disk. While none finishes, it is told of
@@ -52,8 +53,12 @@ def _cpu_quota() -> float:
     return math.inf
 
 
-def _on_threads(tasks: Iterable[Task], workers: int) -> list[Source]:
-    """A source for each thread. A task is not even made until one of them is free."""
+def _on_threads(tasks: Iterable[Task], workers: int | None) -> list[Source]:
+    """A source for each thread. A task is not even made until one of them is free.
+
+    If `workers` is None, there is one for each core, and they take turns where that is faster.
+    """
+    computing = Turns().chunk if workers is None else nullcontext
     waiting = iter(tasks)
     lock = threading.Lock()
 
@@ -64,9 +69,11 @@ def _on_threads(tasks: Iterable[Task], workers: int) -> list[Source]:
             if task is None:
                 return
             job, places = task
-            yield task, job.run(places)
+            with computing():
+                rows = job.run(places)
+            yield task, rows
 
-    return [source() for _ in range(workers)]
+    return [source() for _ in range(workers or cores())]
 
 
 def _gathered(sources: Sequence[Source], tick: Tick) -> Generator[tuple[Task, Rows], None, None]:
@@ -119,7 +126,8 @@ def run_jobs(
     client: Any = None,
 ) -> list[Result]:
     """The result of every job."""
-    threads = cores() if workers is None else checks.count("workers", workers, high=1024)
+    if workers is not None:
+        workers = checks.count("workers", workers, high=1024)
     if client is not None and not hasattr(client, "scheduler_info"):
         raise InputError(f"client must be a distributed.Client, got {checks.shown(client)}")
     tell: Tick = tick or (lambda drops, from_disk: None)
@@ -134,7 +142,7 @@ def run_jobs(
     with ExitStack() as running:
 
         def compute(tasks: Iterable[Task]) -> Iterable[tuple[Task, Rows]]:
-            sources = _on_threads(tasks, threads) if client is None else [on_cluster(tasks, client)]
+            sources = _on_threads(tasks, workers) if client is None else [on_cluster(tasks, client)]
             return running.enter_context(closing(_gathered(sources, tell)))
 
         resumed = set()
