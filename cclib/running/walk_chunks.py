@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from cclib.errors import PilotError
+from cclib.running.turns import between_steps
 from cclib.running.work import NEVER_S, Places, Rows, even_spans
 from cclib.study.assembly import delivery_of
 from cclib.study.scenario import Scenario, venue_of
@@ -77,7 +78,7 @@ class WalkJob:
         walk = self.walk(places)
         try:
             for _ in walk.rounds():
-                pass
+                between_steps()
         except PilotError:
             if not self.training:
                 raise
