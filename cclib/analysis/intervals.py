@@ -4,22 +4,26 @@ A statistic is held as an array: first its estimate, then 1,999 values that the 
 Those values let us find the interval of a ratio of two schemes. A bad room is bad for both schemes, so their
 errors partly cancel. To keep that effect, each scheme's values are put in the order that the same random
 weightings of the rooms give. Dividing two such arrays, entry by entry, then gives the plausible values of
-the ratio. docs/model.md describes the method under "Statistics".
+the ratio. docs/statistics.md describes the method.
 """
 
+import copy
 import zlib
+from collections.abc import Callable
 from functools import cache
+from typing import Self
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from cclib.checks import FloatArray
+from cclib.checks import FloatArray, IntArray
 from cclib.errors import InputError
 
 LEAST_ROOMS = 10  # with fewer, the units are the drops
 _MOST_UNITS = 200  # independent units beyond this are merged, which keeps them independent
 _MOST_EXPONENT = 100
+_NEXT_TO_NO_VISIT = 0.01  # a lower limit of fewer late visits than this is given as 0
 _ENDS = np.array([0.025, 0.975])
 _LEVELS = np.arange(1, 2000) / 2000  # the quantiles at which the plausible values stand
 
@@ -57,12 +61,15 @@ class Sample:
     def __init__(self, times: pd.DataFrame) -> None:
         _, units = np.unique(times["room"].to_numpy(), return_inverse=True)
         rooms = units.max() + 1
-        if rooms < LEAST_ROOMS and not is_walk(times):  # one room's visits are never independent
+        self._is_walk = is_walk(times)
+        if rooms < LEAST_ROOMS and not self._is_walk:  # one room's visits are never independent
             _, units = np.unique(times["drop"].to_numpy(), return_inverse=True)
-        values = one_run(times)
+        self._hold(one_run(times), units % _MOST_UNITS)
+
+    def _hold(self, values: FloatArray, units: IntArray) -> None:
         order = np.argsort(values, kind="stable")
         self._values = values[order]  # in rising order
-        self._unit = units[order] % _MOST_UNITS  # the unit that each value came from
+        self._unit = units[order]  # the unit that each value came from
         self._freedom = max(int(self._unit.max()), 1)  # degrees of freedom: one less than the units
 
     def _errors(self, values: FloatArray) -> FloatArray:
@@ -70,6 +77,25 @@ class Sample:
         deviations = np.bincount(self._unit, values - values.mean())
         small_sample_factor = np.sqrt(1 + 1 / self._freedom)
         return deviations / values.size * small_sample_factor
+
+    def _widened(
+        self, limits: Callable[[Self], tuple[float, float]], values: FloatArray
+    ) -> tuple[float, float]:
+        """The limits of the values' mean. For a walk, they also cover one more room like the most unusual.
+
+        A room that falls behind makes hundreds of visits late at once, and a study often has too few of
+        those rooms. So the limits are found again with the room that is farthest from the mean counted twice.
+        """
+        low, high = limits(self)
+        if not self._is_walk:
+            return low, high
+        unusual = np.abs(self._errors(values)).argmax()
+        repeated = self._values[self._unit == unusual]
+        new_unit = np.full(repeated.size, self._unit.max() + 1)
+        larger = copy.copy(self)
+        larger._hold(np.append(self._values, repeated), np.append(self._unit, new_unit))
+        other_low, other_high = limits(larger)
+        return min(low, other_low), max(high, other_high)
 
     def mean(self) -> FloatArray:
         """The mean time, with Student's t interval on a log scale, since times are positive and skewed."""
@@ -82,15 +108,20 @@ class Sample:
         return _paired(mean, plausible, _weights(errors.size) @ errors)
 
     def paired_difference(self) -> tuple[float, float, float]:
-        """The mean of differences between -1 and 1, and the ends of Student's t interval for it.
+        """The mean of differences between -1 and 1, and the ends of its interval."""
+        low, high = self._widened(Sample._difference_limits, self._values)
+        return float(self._values.mean()), low, high
 
-        Two schemes may differ in few drops, or by luck in none. So the variance allows for one more.
+    def _difference_limits(self) -> tuple[float, float]:
+        """Student's t interval. Schemes that by luck agree in every drop would get one of no width.
+
+        So the variance is raised by as much as one drop in which they differ would add.
         """
         mean = float(self._values.mean())
         errors = self._errors(self._values)
         deviation = np.sqrt(errors @ errors + 1 / self._values.size**2)
         half_width = float(deviation * special.stdtrit(self._freedom, _ENDS[1]))
-        return mean, max(mean - half_width, -1.0), min(mean + half_width, 1.0)
+        return max(mean - half_width, -1.0), min(mean + half_width, 1.0)
 
     def percentile(self, percentile: float) -> FloatArray:
         """A percentile, interpolated as `numpy.percentile` does it, with Woodruff's interval."""
@@ -110,6 +141,13 @@ class Sample:
 
     def late(self, deadline: float) -> tuple[float, float, float]:
         """The share of times over a deadline, and the ends of its interval."""
+        is_late = (self._values > deadline).astype(float)
+        low, high = self._widened(lambda sample: sample._late_limits(deadline), is_late)
+        if self._is_walk and low * is_late.size < _NEXT_TO_NO_VISIT:
+            low = 0.0
+        return float(is_late.mean()), low, high
+
+    def _late_limits(self, deadline: float) -> tuple[float, float]:
         share = float((self._values > deadline).mean())
         percentile_of_deadline = np.clip(100 * (1 - share), 2.5, 97.5)
         worth, _ = self._worth(deadline, percentile_of_deadline)
@@ -118,7 +156,7 @@ class Sample:
             low = 0.0
         if share == 1:
             high = 1.0
-        return share, float(low), float(high)
+        return float(low), float(high)
 
     def _worth(self, threshold: float, percentile: float) -> tuple[float, FloatArray]:
         """How many independent drops the sample is worth, for the share of times beyond `threshold`.

@@ -18,6 +18,9 @@ COLUMNS = ("scheme", "room", "drop", "delivery_time", "estimated")
 WALK_COLUMNS = ("scheme", "room", "user", "entered_s", "cell", "delivery_time", "estimated", "round_users")
 _LEAST_IN_THE_TAIL = 5
 _MOST_UNDECIDED = 0.02
+_LEAST_WALKED_ROOMS = 3  # for any interval at all
+_FEW_ROOMS = 3
+_LEAST_GATHERED = 10  # fewer late visits than this can share a few rooms by chance
 
 
 class _Unset(str):
@@ -95,6 +98,8 @@ def _warn_of_sample(times: pd.DataFrame, percentiles: list[float], deadline_s: f
     warn_if_few(drops, percentiles, "visits" if is_walk(times) else "drops")
     if _rooms_differ(times):
         warn_if_few_rooms(int(rooms.nunique().min()), drops)
+    if is_walk(times) and deadline_s is not None:
+        _warn_if_gathered(times, keys, deadline_s)
     if is_walk(times) and "estimated" in times:
         for percentile in percentiles:
             _warn_if_cut_short(times, keys, percentile)
@@ -108,6 +113,36 @@ def _rooms_differ(times: pd.DataFrame) -> bool:
     if is_walk(times) or not points:
         return True
     return any(point.get("scenario", {}).get("shadowing_db") for point in points)
+
+
+def is_gathered(visits: pd.DataFrame, deadline_s: float) -> bool:
+    """Whether a few of a walk's rooms hold most of its late visits."""
+    in_each_room = (visits["delivery_time"] > deadline_s).groupby(visits["room"].to_numpy()).sum()
+    if len(in_each_room) < LEAST_ROOMS:  # which has a warning of its own
+        return False
+    in_the_worst = in_each_room.nlargest(_FEW_ROOMS).sum()
+    return bool(in_the_worst >= _LEAST_GATHERED and in_the_worst > in_each_room.sum() / 2)
+
+
+def _warn_if_gathered(visits: pd.DataFrame, keys: list[str], deadline_s: float) -> None:
+    gathered = [_named(key) for key, group in _groups(visits, keys) if is_gathered(group, deadline_s)]
+    if gathered:
+        warn(
+            f"{_FEW_ROOMS} rooms hold most of the late visits of {checks.listed(gathered, 4)}. "
+            "Rare rooms that are worse still may be missing, so the truth may lie beyond the intervals; "
+            "raise rooms"
+        )
+
+
+def _has_no_interval(times: pd.DataFrame) -> bool:
+    """One or two rooms of a walk cannot show how much rooms differ, and its visits are not independent."""
+    return is_walk(times) and times["room"].nunique() < _LEAST_WALKED_ROOMS
+
+
+def _blank_intervals(table: pd.DataFrame, rows: list[bool], swept: list[str]) -> None:
+    ends = [name for name in table.columns if name not in swept and name.endswith(("_low", "_high"))]
+    if any(rows):
+        table.loc[rows, ends] = np.nan
 
 
 def _warn_if_cut_short(visits: pd.DataFrame, keys: list[str], percentile: float) -> None:
@@ -156,11 +191,15 @@ def summarize(
     drops, or of a walk's visits, that take longer than that.
 
     A `ResultWarning` says if under five drops lie beyond a percentile, if there are under ten rooms that
-    differ, or if waits that were cut off reach a percentile or blur the late share.
+    differ, if three rooms of a walk hold most of its late visits, or if waits that were cut off
+    reach a percentile or blur the late share. A walk in one or two rooms has NaN for its intervals.
     """
     percentiles = checked_percentiles(percentiles)
     deadline_s = None if deadline_s is None else checks.positive("deadline_s", deadline_s)
     table = summary_table(times, percentiles, deadline_s)
+    swept = swept_fields(times)
+    too_few_rooms = [_has_no_interval(group) for _, group in _groups(times, ["scheme", *swept])]
+    _blank_intervals(table, too_few_rooms, swept)
     _warn_of_sample(times, percentiles, deadline_s)
     return table
 
@@ -168,7 +207,7 @@ def summarize(
 def summary_table(
     times: pd.DataFrame, percentiles: list[float], deadline_s: float | None = None
 ) -> pd.DataFrame:
-    """`summarize` without the warnings, for previews and searches."""
+    """`summarize` for previews and searches: without warnings, and with intervals however few the rooms."""
     rows = []
     for key, group in _groups(times, ["scheme", *swept_fields(times)]):
         sample = Sample(group)
@@ -209,12 +248,14 @@ def compare(
         baseline = times["scheme"].iloc[0]
 
     rows = []
+    too_few_rooms = []
     for point, group in _groups(times, swept):
         schemes = {key["scheme"]: part for key, part in _groups(group, ["scheme"])}
         reference = schemes.pop(checks.choice("baseline", baseline, schemes))
         one_run(reference)  # which refuses a table that joins several runs
         for name, part in schemes.items():
             rows.append({"scheme": name} | point | _comparison(part, reference, percentile, deadline_s))
+            too_few_rooms.append(_has_no_interval(part))
     table = pd.DataFrame(rows)
     if takes_the_first:
         if table.empty:
@@ -228,6 +269,7 @@ def compare(
             "or may be, so a ratio has no meaning. Compare the late shares instead, which "
             "compare(times, deadline_s=...) does"
         )
+    _blank_intervals(table, too_few_rooms, swept)
     return table
 
 

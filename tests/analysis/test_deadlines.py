@@ -103,7 +103,7 @@ def test_most_users_on_walks_agrees_with_a_plain_sweep():
 def test_a_walks_rooms_are_the_units_as_a_studys_are():
     waits = np.random.default_rng(0).exponential(size=(40, 12)) * np.arange(1, 13)
     both = [pd.concat([make(waits), make(waits**0.5, "b")]) for make in (visits, as_times)]
-    pd.testing.assert_frame_equal(*(cclib.summarize(table, deadline_s=9) for table in both))
+    pd.testing.assert_frame_equal(*(cclib.summarize(table) for table in both))
     pd.testing.assert_frame_equal(*(cclib.compare(table, "a") for table in both))
     with pytest.warns(cclib.ResultWarning, match="too few rooms: got 4"):
         cclib.summarize(visits(waits[:, :4]))
@@ -144,7 +144,7 @@ def test_a_comparison_of_very_few_rooms_leaks_no_warning_of_numpys(rooms):
     with warnings.catch_warnings(record=True, action="always") as caught:
         row = cclib.compare(pd.concat([visits(waits), visits(2 * waits, "b")]), deadline_s=1).iloc[0]
     assert {warning.category for warning in caught} == {cclib.ResultWarning}
-    assert row.mean_ratio_low <= row.mean_ratio == pytest.approx(2)
+    assert row.mean_ratio == pytest.approx(2)
 
 
 def test_the_difference_of_late_shares_is_paired_by_room():

@@ -13,8 +13,10 @@ from benchmark.measure import table
 import cclib
 from cclib.analysis.claims import CLAIMS
 from cclib.analysis.intervals import Sample, interval
+from cclib.analysis.summary import is_gathered
 
 DROPS_A_ROOM = 20
+DEADLINE_S = 0.1
 
 
 def as_times(values, scheme="a"):
@@ -77,6 +79,58 @@ def claims(pool_of, size, rooms, studies):
     return np.mean([(low - 1e-5 <= truth) & (truth <= high + 1e-5) for _, low, high in found], axis=0)
 
 
+def walk_pools(rooms):
+    """Two walks under two schemes each. Late visits gather in few rooms in the first, but not the second."""
+    hall = cclib.Scenario(file_mbit=20, rooms=rooms)
+    unpaced = cclib.Scheme("F", "uniform", streams=2, profiles=3)
+    paced = unpaced.replace(name="paced", scheduler=cclib.Paced())
+    ahead = {"lookahead_s": 1, "kept_files": 4}
+    return [
+        cclib.simulate_walks(hall.replace(users=50), [unpaced, paced], warm_up_s=3, **ahead),
+        cclib.simulate_walks(hall, ["multi_user_coded", "single_user_unicast"], warm_up_s=3),
+    ]
+
+
+def walk_statistics(visits, rooms, studies):
+    """Each statistic of a walk under two schemes, its truth, which studies hold that, and which warn."""
+    visits = visits[["scheme", "room", "user", "entered_s", "delivery_time"]].copy()
+    visits.attrs = {}
+    first, second = names = visits["scheme"].unique()
+    pools = [visits[visits["scheme"] == name].drop(columns="scheme") for name in names]
+    rows_of_rooms = list(pools[0].groupby("room").indices.values())
+
+    def study(chosen):
+        """Each statistic's estimate and ends, and whether it is warned of."""
+        rows = [rows_of_rooms[room] for room in chosen]
+        numbers = np.repeat(np.arange(len(rows)), [len(part) for part in rows])
+        tables = [whole.iloc[np.concatenate(rows)].assign(room=numbers) for whole in pools]
+        found = {}
+        for name, waits in zip(names, tables, strict=True):
+            sample = Sample(waits)
+            found[f"late share, {name}"] = *sample.late(DEADLINE_S), is_gathered(waits, DEADLINE_S)
+            found[f"99th percentile, {name}"] = *sample.percentile_interval(99), False
+        base_late, late = (waits["delivery_time"].to_numpy() > DEADLINE_S for waits in tables)
+        differences = Sample(tables[0].assign(delivery_time=late.astype(float) - base_late))
+        warned = found[f"late share, {first}"][-1] or found[f"late share, {second}"][-1]
+        found[f"`late_difference`, {second} less {first}"] = *differences.paired_difference(), warned
+        return found
+
+    size, rng = len(rows_of_rooms), np.random.default_rng(0)
+    results = [study(rng.integers(size, size=rooms)) for _ in range(studies)]
+    for name, (truth, *_) in study(range(size)).items():
+        _, low, high, warned = np.transpose([result[name] for result in results])
+        yield name, truth, (low <= truth) & (truth <= high), warned.astype(bool)
+
+
+def walks(pools, rooms=25, studies=600):
+    counted = "holds", "warns", "holds or warns", "warns though it holds"
+    row = table(f"walks in {rooms} rooms", "truth", *(f"{name} (%)" for name in counted))
+    for visits in pools:
+        for name, truth, holds, warns in walk_statistics(visits, rooms, studies):
+            shares = holds, warns, holds | warns, holds & warns
+            row(name, f"{truth:.2g}", *(f"{100 * share.mean():.0f}" for share in shares))
+
+
 def main():
     names = cclib.simulate(cclib.Scenario(drops=1))["scheme"]
     pools = {name: pool(name, 1_500) for name in names}
@@ -90,3 +144,4 @@ def main():
             claims(pool_of, 300, rooms, 200),
         ]
         row(rooms, *(f"{100 * share.min():.0f}-{100 * share.max():.0f}" for share in shares))
+    walks(walk_pools(300))
