@@ -156,7 +156,9 @@ def test_the_difference_of_late_shares_is_paired_by_room():
         limits = rng.uniform(0, 0.5, 12)
         more = rng.uniform(0, 0.06, 12)
         table = pd.concat([visits(1.0 * (chance < limits)), visits(1.0 * (chance < limits + more), "b")])
-        row = cclib.compare(table.sample(frac=1, random_state=0), "a", deadline_s=0.5).iloc[0]
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "3 rooms hold most")  # as three of twelve now and then do
+            row = cclib.compare(table.sample(frac=1, random_state=0), "a", deadline_s=0.5).iloc[0]
         assert row.late_difference == pytest.approx(((limits <= chance) & (chance < limits + more)).mean())
         hits += row.late_difference_low <= 0.03 <= row.late_difference_high
         widths.append(row.late_difference_high - row.late_difference_low)
