@@ -315,18 +315,7 @@ def test_a_worker_without_the_package_is_refused_even_if_it_joins_late(tmp_path)
                 cclib.simulate(SCENARIO, client=client)
 
 
-def test_a_lost_scheduler_is_one_line(tmp_path):
-    with (
-        scheduler(tmp_path) as (process, address),
-        started("simulate", "study.yaml", "--scheduler", address, cwd=tmp_path) as run,
-    ):
-        assert "no workers yet" in run.stderr.readline()
-        process.kill()
-        [line] = run.communicate(timeout=120)[1].splitlines()
-    assert run.returncode == 1 and line.startswith("error: lost the Dask scheduler")
-
-
-def test_dask_adds_no_lines_when_it_gives_up_on_a_lost_scheduler(tmp_path):
+def test_a_lost_scheduler_is_one_line_and_dask_adds_none_when_it_gives_up(tmp_path):
     program = (
         "import sys, time; from cclib.running.cluster import connect\n"
         "client = connect(sys.argv[1])\n"
@@ -336,11 +325,15 @@ def test_dask_adds_no_lines_when_it_gives_up_on_a_lost_scheduler(tmp_path):
     )
     with (
         scheduler(tmp_path) as (process, address),
-        started("-c", program, address, program=sys.executable) as run,
+        started("simulate", "study.yaml", "--scheduler", address, cwd=tmp_path) as run,
+        started("-c", program, address, program=sys.executable) as idle,
     ):
-        assert run.stderr.readline() == "connected\n"
+        assert "no workers yet" in run.stderr.readline()
+        assert idle.stderr.readline() == "connected\n"
         process.kill()
-        assert (run.communicate(timeout=120)[1], run.returncode) == ("", 0)
+        [line] = run.communicate(timeout=120)[1].splitlines()
+        assert (idle.communicate(timeout=120)[1], idle.returncode) == ("", 0)
+    assert run.returncode == 1 and line.startswith("error: lost the Dask scheduler")
 
 
 def test_the_extensions_give_the_same_times_on_a_cluster_and_when_resumed(client, tmp_path):
