@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from cclib.analysis.doubts import warn_if_few, warn_if_few_rooms
 from cclib.analysis.intervals import Sample, interval, ratio
-from cclib.analysis.summary import warn_if_few, warn_if_few_rooms
 from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.running.simulation import sweep

@@ -12,8 +12,8 @@ from benchmark.measure import table
 
 import cclib
 from cclib.analysis.claims import CLAIMS
+from cclib.analysis.doubts import is_gathered
 from cclib.analysis.intervals import Sample, interval
-from cclib.analysis.summary import is_gathered
 
 DROPS_A_ROOM = 20
 DEADLINE_S = 0.1
