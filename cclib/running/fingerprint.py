@@ -173,14 +173,13 @@ class _Describer:
             return self.plain([value.antennas, value.entries])
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
             return [value.shape, value.dtype.str, hashlib.sha256(value.tobytes()).hexdigest()]
+        items: list[Any] = []
         if isinstance(value, dict):
             items = [[self.plain(key), self.plain(item)] for key, item in value.items()]
         elif isinstance(value, list | tuple):
             items = [self.plain(item) for item in value]
         elif isinstance(value, set | frozenset):
             items = sorted(repr(self.plain(item)) for item in value)
-        else:
-            items = []
         return [items, [self.plain(part) for part in _parts(value)]]
 
 

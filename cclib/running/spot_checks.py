@@ -27,8 +27,9 @@ def agree(rows: Rows, other: Rows, tolerance: float) -> bool:
 
 
 def has_users_function(value: Any) -> bool:
-    """Whether a job, or a part of one, holds a function or a callable object that is not the library's."""
-    if callable(value) and not is_ours(value):
+    """Whether a job, or a part of one, holds a function or an object whose code is not the library's."""
+    brings_code = callable(value) or dataclasses.is_dataclass(value)
+    if brings_code and not is_ours(value):
         return True
     if isinstance(value, tuple):
         return any(map(has_users_function, value))
