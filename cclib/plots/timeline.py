@@ -28,8 +28,8 @@ def _columns(table: pd.DataFrame, shares: FloatArray) -> tuple[FloatArray, Float
     end = start + seconds
     slice_s = (end.max() - start.min()) / _SLICES
     # Transmissions that lie within one slice share a column. Any other gets a column of its own.
-    first_and_last_slice = np.column_stack([start // slice_s, end // slice_s])
-    _, column = np.unique(first_and_last_slice, axis=0, return_inverse=True)
+    slices = pd.DataFrame({"first": start // slice_s, "last": end // slice_s})
+    column = slices.groupby(["first", "last"]).ngroup().to_numpy()
     starts = pd.Series(start).groupby(column).min().to_numpy()
     ends = pd.Series(end).groupby(column).max().to_numpy()
 

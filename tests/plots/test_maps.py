@@ -1,6 +1,5 @@
 import itertools
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -10,12 +9,6 @@ from cclib.plots import maps
 
 HALL = Scenario(users=4, antennas=2, room_size_m=6, room_depth_m=4)
 CORNER = Occupancy([(5.5, 0.5)], radius_m=0, background=0.24)
-
-
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    plt.close("all")
 
 
 def layers(figure):

@@ -12,12 +12,6 @@ SMALL = pd.DataFrame(
 )
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    plt.close("all")
-
-
 def drawn(figure):
     """The edges of the columns, and the (K, C) shares, with -1 where nothing is drawn."""
     [mesh] = figure.axes[0].collections
@@ -73,3 +67,17 @@ def test_a_drop_in_which_nothing_is_sent_says_so():
 def test_another_table_is_refused(table, cause):
     with pytest.raises(cclib.InputError, match=cause):
         cclib.plot_drop(table)
+
+
+def test_the_plot_is_the_same_with_the_unique_of_numpy_2_0_0(monkeypatch):
+    """In that release alone, the inverse along an axis has as many dimensions as the array."""
+    unique = np.unique
+
+    def as_in_2_0_0(array, **options):
+        if options != {"axis": 0, "return_inverse": True}:
+            return unique(array, **options)
+        rows, inverse = unique(array, **options)
+        return rows, inverse.reshape(-1, 1)
+
+    monkeypatch.setattr(np, "unique", as_in_2_0_0)
+    assert shares_at(cclib.plot_drop(SMALL), 2) == [-1, -1, 0.5, 0.5]

@@ -1,4 +1,3 @@
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -11,12 +10,6 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 HALL = Scenario(users=3, antennas=2, room_size_m=6)
 IN_CENTIMETRES = [[[0, -100, 100], [2, 100, 300]]]
-
-
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    plt.close("all")
 
 
 def lines(figure):
