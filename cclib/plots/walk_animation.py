@@ -27,11 +27,11 @@ from cclib.errors import InputError
 from cclib.plots import maps, style
 from cclib.plots.looks import looks
 from cclib.running.resolving import name_of
-from cclib.study.scenario import Scenario
+from cclib.study.scenario import Scenario, checked
 from cclib.study.scheme import Scheme
 from cclib.walks.bookkeeping import TICK_S
 from cclib.walks.ground import ticks_in
-from cclib.walks.paths import Walks
+from cclib.walks.paths import Walks, paths
 from cclib.walks.predictors import PredictorChoice
 from cclib.walks.recording import Recording
 from cclib.walks.settings import WalkSettings
@@ -40,6 +40,7 @@ _FRAMES_A_SECOND = 10
 _TICKS_A_FRAME = ticks_in(1 / _FRAMES_A_SECOND)
 _COLOURS = 96
 _MOST_FRAMES = 1_200  # a GIF is put together in memory
+_MOST_FPS = 50  # browsers slow a faster GIF down to 10
 _DPI = 120
 _SNR_COLOURS = LinearSegmentedColormap.from_list("snr", ["#8c8c8c", "#ffffff"])
 _USER: dict[str, Any] = {"s": 5, "color": "black", "linewidths": 0, "zorder": 6, "label": "User"}
@@ -75,9 +76,14 @@ class _GifWriter(AbstractMovieWriter):
     def finish(self) -> None:
         if self._pictures:  # it is also called after an error
             first, *others = self._pictures
-            first.save(
-                self.outfile, "gif", save_all=True, append_images=others, duration=1_000 / self.fps, loop=0
-            )
+            durations = _durations_ms(len(self._pictures), self.fps)
+            first.save(self.outfile, "gif", save_all=True, append_images=others, duration=durations, loop=0)
+
+
+def _durations_ms(frames: int, fps: float) -> list[int]:
+    """A GIF counts in hundredths of a second. Each frame's end is rounded, so that errors do not add up."""
+    ends = np.round(100 * np.arange(frames + 1) / fps).astype(int)
+    return (10 * np.diff(ends)).tolist()
 
 
 class WalkAnimation(FuncAnimation):
@@ -96,7 +102,8 @@ class WalkAnimation(FuncAnimation):
         if names_a_writer or not is_gif:
             super().save(filename, *arguments, **options)
             return
-        writer = _GifWriter(fps=options.pop("fps", _FRAMES_A_SECOND))
+        fps = checks.positive("a GIF's fps", options.pop("fps", _FRAMES_A_SECOND), _MOST_FPS)
+        writer = _GifWriter(fps=fps)  # type: ignore[arg-type]
         options.setdefault("dpi", _DPI)
         with style.house_style(), replacing(path) as draft:
             super().save(draft, writer, **options)
@@ -109,7 +116,13 @@ class WalkAnimation(FuncAnimation):
             return path.read_bytes()
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        return {"image/gif": base64.b64encode(self._gif).decode(), "text/plain": "<A film of a walk>"}
+        encoded = base64.b64encode(self._gif).decode()
+        return {
+            "image/gif": encoded,
+            # An export to HTML passes over a GIF.
+            "text/html": f'<img alt="A film of a walk" src="data:image/gif;base64,{encoded}">',
+            "text/plain": "<A film of a walk>",
+        }
 
 
 def animate_walk(
@@ -134,12 +147,8 @@ def animate_walk(
     larger picture.
     """
     settings = WalkSettings(walks, lookahead_s, kept_files, warm_up_s, predictor)
+    ticks = _filmed_ticks(checked(scenario), settings, room, seconds)
     recording = record_room(scenario, scheme, settings, room)
-    ticks = range(ticks_in(settings.warm_up_s), len(recording.positions), _TICKS_A_FRAME)
-    if seconds is not None:
-        ticks = ticks[: math.ceil(checks.positive("seconds", seconds) * _FRAMES_A_SECOND - 1e-9)]
-    if len(ticks) > _MOST_FRAMES:
-        raise InputError(f"a film can last {_MOST_FRAMES / _FRAMES_A_SECOND:g} s at most, so lower seconds")
     [look] = looks([name_of(scheme)]).values()
 
     with style.house_style():
@@ -152,6 +161,23 @@ def animate_walk(
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
     return WalkAnimation(figure, draw, ticks)
+
+
+def _filmed_ticks(scenario: Scenario, settings: WalkSettings, room: int, seconds: float | None) -> range:
+    """The tick of each frame. They are known without the rounds, so a bad length is refused at once."""
+    if callable(settings.walks):
+        room = checks.count("room", room, 0, scenario.rooms - 1)
+        [positions] = paths(scenario, settings.walks, [room])
+        walk_ticks = len(positions)
+    else:
+        walk_ticks = ticks_in(settings.walks.seconds)
+    ticks = range(ticks_in(settings.warm_up_s), walk_ticks, _TICKS_A_FRAME)
+    if seconds is not None:
+        frames = math.ceil(checks.positive("seconds", seconds) * _FRAMES_A_SECOND - 1e-9)
+        ticks = ticks[: max(frames, 1)]
+    if len(ticks) > _MOST_FRAMES:
+        raise InputError(f"a film can last {_MOST_FRAMES / _FRAMES_A_SECOND:g} s at most, so lower seconds")
+    return ticks
 
 
 def _draw_venue(ax: Axes, scenario: Scenario, room: int) -> None:
