@@ -38,6 +38,7 @@ from .plots.audit_plots import plot_claims as plot_claims
 from .plots.audit_plots import plot_convergence as plot_convergence
 from .plots.heatmap import plot_heatmap as plot_heatmap
 from .plots.maps import plot_venue as plot_venue
+from .plots.maths import Maths as Maths
 from .plots.style import house_style as house_style
 from .plots.style import save_figure as save_figure
 from .plots.style import share_legend as share_legend

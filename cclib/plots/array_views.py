@@ -79,7 +79,7 @@ def _axis_words(
                 f"labels must name the columns and the rows of {title}, got {checks.shown(pair)}"
             )
         known_title = checks.choice("a title in labels", title, matrices)
-        words[known_title] = [style.literal(str(word)) for word in pair]
+        words[known_title] = [style.literal(word) for word in pair]
     return words
 
 

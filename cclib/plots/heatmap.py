@@ -84,12 +84,12 @@ def plot_heatmap(
     if baseline is None:
         table = summarize(times, percentile)
         values = table[f"p{percentile:g}"]
-        title = look[name].label
+        title = style.literal(look[name].label)
         key = f"{time_words(times)[0]}, {percentile_label(percentile)} (s)"
     else:
         table = compare(times, baseline, percentile)
         values = table[f"p{percentile:g}_ratio"]
-        title = f"{look[name].label}\nover {look[baseline].label}"
+        title = f"{style.literal(look[name].label)}\nover {style.literal(look[baseline].label)}"
         key = f"Ratio of {percentile_label(percentile)}s"
 
     across, up = (Swept(table[field]) for field in fields)
@@ -112,5 +112,5 @@ def plot_heatmap(
             style.readable_log_ticks(axes.collections[-1].colorbar.ax.yaxis, norm.vmin, norm.vmax)  # type: ignore[union-attr]
         axes.invert_yaxis()
         axes.tick_params(axis="y", labelrotation=0)
-        axes.set(xlabel=field_label(fields[0]), ylabel=field_label(fields[1]), title=style.literal(title))
+        axes.set(xlabel=field_label(fields[0]), ylabel=field_label(fields[1]), title=title)
     return style.figure_of(axes)

@@ -8,6 +8,7 @@ import pandas as pd
 from cclib import checks
 from cclib.analysis.intervals import is_walk
 from cclib.errors import InputError
+from cclib.plots.maths import Maths
 from cclib.plots.style import literal
 from cclib.study.built_in import BOUND_SUFFIX, BUILT_IN, FLOOR_SUFFIX, split_name
 
@@ -82,12 +83,18 @@ def looks(names: Iterable[str], labels: Mapping[str, str] | None = None) -> dict
         look = known[base]
         if ending:
             words, dots = _LIMITS[ending]
-            look = Look(f"{labels.get(base, look.label)}: {words}", look.color, "", dots)
-        found[name] = look._replace(label=str(labels.get(name, look.label)))
+            look = Look(_label(labels.get(base, look.label), f": {words}"), look.color, "", dots)
+        found[name] = look._replace(label=_label(labels.get(name, look.label)))
     # One mapping may serve several plots, so a built-in scheme need not be in this one.
     for name in labels:
         checks.choice("a scheme in labels", name, known | found)
     return found
+
+
+def _label(given: object, ending: str = "") -> str:
+    """A label as text, with an ending. `Maths` stays marked as such."""
+    text = f"{given}{ending}"
+    return Maths(text) if isinstance(given, Maths) else text
 
 
 def _spare_look(name: str, number: int) -> Look:

@@ -21,6 +21,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from cclib import checks
 from cclib.atomic import replacing
+from cclib.plots.maths import Maths
 
 COLUMN_IN, PAGE_IN = 3.5, 7.16  # an IEEE column, and both columns
 
@@ -100,9 +101,11 @@ def grid(ax: Axes) -> None:
     ax.grid(color=mpl.rcParams["grid.color"], linewidth=mpl.rcParams["grid.linewidth"])
 
 
-def literal(label: str) -> str:
-    """A user's text, which Matplotlib must not read as mathematics."""
-    return label.replace("$", r"\$") if mpl.rcParams["text.parse_math"] else label
+def literal(label: object) -> str:
+    """A user's text, which Matplotlib must not read as mathematics unless it is marked as `Maths`."""
+    if isinstance(label, Maths) or not mpl.rcParams["text.parse_math"]:
+        return str(label)
+    return str(label).replace("$", r"\$")
 
 
 def _columns(labels: Sequence[str], inches: float) -> int:

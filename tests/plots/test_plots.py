@@ -14,12 +14,6 @@ from cclib.study.built_in import BUILT_IN
 SMALL = Scenario(users=4, antennas=2, drops=100)
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    plt.close("all")
-
-
 def test_a_sweep_plots_the_summary_on_a_log_axis_one_column_wide():
     times = cclib.sweep(SMALL, "uniform_coded", edge_snr_db=[10, 0])
     figure, summary = cclib.plot_sweep(times), cclib.summarize(times).sort_values("edge_snr_db")
@@ -45,6 +39,21 @@ def test_a_cdf_steps_through_every_time():
 def test_a_users_name_stays_text_in_the_legend(name, tmp_path):
     figure = cclib.plot_cdf(cclib.simulate(SMALL, [Scheme(name)]))
     assert name.replace("<", "&lt;").replace(">", "&gt;") + "</text>" in svg_of(figure, tmp_path)
+
+
+def test_only_a_label_that_is_marked_as_maths_is_typeset(tmp_path):
+    labels = {"a": cclib.Maths(r"$\alpha$"), "b": r"$\beta$"}
+    names = ["a", "a_floor", "b"]
+    grid = pd.concat(constant(1, name, users=k, seed=s) for name in names for k in (1, 2) for s in (1, 2))
+    figures = [
+        cclib.plot_cdf(grid.query("users == 1 and seed == 1"), labels=labels),
+        plot_heatmap(grid, "a_floor", baseline="b", labels=labels),
+        cclib.plot_arrays({"G": [[1]]}, labels={"G": (labels["a"], labels["b"])}),
+    ]
+    for figure, typeset in zip(figures, [2, 1, 1], strict=True):
+        drawn = svg_of(figure, tmp_path)
+        assert drawn.count("α</tspan>") == typeset
+        assert r"$\beta$</text>" in drawn
 
 
 def test_times_of_zero_stay_in_view():
