@@ -90,4 +90,8 @@ def as_html(snapshot: Snapshot, pinned: Snapshot | None) -> str:
     head = "".join(f'<th title="{_TOOLTIPS[heading]}">{heading}</th>' for heading in headings)
     body = "".join(_row(snapshot, name, pinned, headings) for name in snapshot.looks)
     classes = "cclib-table cclib-preview" if snapshot.preview else "cclib-table"
-    return f'<table class="{classes}"><tr><th>Scheme</th>{head}</tr>{body}</table>'
+    without_interval = len(headings) - 1
+    return (
+        f'<div class="cclib-table-box" style="--numbers:{without_interval}">'
+        f'<table class="{classes}"><tr><th>Scheme</th>{head}</tr>{body}</table></div>'
+    )

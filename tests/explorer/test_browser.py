@@ -17,7 +17,7 @@ ALL_BRIGHT = r"""(elements, part) => elements.length > 0 && elements.every(eleme
     getComputedStyle(element)[part].match(/\d+/g).slice(0, 3).reduce((sum, v) => sum + v / 3, 0) > 200)"""
 WITHOUT_TOOLTIP = """panel => [...panel.querySelectorAll(".noUi-handle, input, button")]
     .filter(control => !control.closest("[title]")?.title).map(control => control.outerHTML)"""
-CUT_OFF = """panel => [panel, ...panel.querySelectorAll(".cclib-results > div, .cclib-controls [type=text]")]
+CUT_OFF = """panel => [panel, ...panel.querySelectorAll(".cclib-table-box, .cclib-controls [type=text]")]
     .filter(part => part.scrollWidth > part.clientWidth + 1).map(part => part.value ?? part.className)"""
 
 # For each box: texts that it must refuse, a text that it must take, and what it then shows.
@@ -166,15 +166,21 @@ def test_the_panel_fits_a_narrow_window_beside_the_sidebar(page):
     expect(page.locator("#filebrowser")).to_be_visible()
     expect(panel).to_be_in_viewport(ratio=1)
 
-    page.set_viewport_size({"width": 1280, "height": 800})
     panel.get_by_text("Channels and crowd").click()
     page.get_by_role("button", name="Pin curves").click()
-    enter(page, "occupancy", 0.5)
-    expect(page.locator(".cclib-table th")).to_contain_text(["Knows crowd", "Pinned 95th"])
+    for field, value in {"drops": 50, "occupancy": 0.5, "streams": 1, "users": 31, "edge_snr_db": 70}.items():
+        enter(page, field, value)
+    expect(page.locator(".cclib-results p")).to_contain_text("edge 70 dB")
     expect(page.locator(".cclib-status")).to_contain_text("Final")
-    assert panel.evaluate(CUT_OFF) == []
-    for part in panel.locator("button, input, .cclib-table").all():
-        expect(part).to_be_in_viewport(ratio=0.99)
+    expect(page.locator(".cclib-table")).to_contain_text("601,080,390")  # 32 choose 16, a wide number
+    expect(page.locator(".cclib-table th")).to_contain_text(["Knows crowd", "Pinned 95th"])
+    enter(page, "users", 0)
+    for width in (1280, 1100):
+        page.set_viewport_size({"width": width, "height": 800})
+        expect(page.locator(".cclib-refusal")).to_be_in_viewport(ratio=0.99)
+        for part in panel.locator("button, input, .cclib-table").all():
+            expect(part).to_be_in_viewport(ratio=0.99)
+        assert panel.evaluate(CUT_OFF) == []
 
 
 def test_a_visit_from_the_stored_notebook_to_the_one_that_the_user_saves(page, folder):
