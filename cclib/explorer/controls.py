@@ -11,7 +11,7 @@ from traitlets import Unicode
 from cclib import checks
 from cclib.errors import InputError, ResultWarning
 from cclib.explorer import setting, typed
-from cclib.explorer.slider import Slider
+from cclib.explorer.slider import Slider, SliderWithOff
 from cclib.explorer.typed import Value
 from cclib.explorer.wording import FOLDED, FRONT, SLIDERS, TOOLTIPS
 from cclib.plots.looks import looks
@@ -39,7 +39,8 @@ class _Row(widgets.Box):
             tooltip += " Here it follows from tx_power_dbm."
 
         self.label = widgets.HTML()
-        self.slider = Slider(field, value, tooltip=tooltip, disabled=fixed)
+        kind = SliderWithOff if SLIDERS[field].may_be_off else Slider
+        self.slider = kind(field, value, tooltip=tooltip, disabled=fixed)
         self.number = widgets.Text(tooltip=tooltip, disabled=fixed, continuous_update=False)
         super().__init__([self.label, self.slider, self.number], tooltip=tooltip)
         self.add_class(f"cclib-{field}")

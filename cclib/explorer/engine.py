@@ -9,12 +9,13 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
-from cclib.explorer.snapshots import BASELINE, Found, Offered, snapshots
+from cclib.explorer.snapshots import BASELINE, PREVIEW, Found, Offered, snapshots
 from cclib.explorer.view import View
 from cclib.running.execution import Tick
 from cclib.study.scenario import Scenario
 
 _PAINT_S = 0.05  # the cores are left to the browser for this long after a preview
+_PREVIEW_S = 0.5  # a preview that is out of date gets this long to finish
 _PROGRESS_S = 1  # between reports on long work
 
 
@@ -36,7 +37,7 @@ def _start(work: Callable[[], None]) -> None:
 
 
 class _LongWork:
-    """A full run or a search, on a thread of its own. Setting `stop` ends it at its next chunk."""
+    """A preview, a full run or a search, on a thread of its own. Setting `stop` ends it at its next chunk."""
 
     def __init__(self, work: Callable[[Tick], Found]) -> None:
         self.stop = threading.Event()
@@ -72,20 +73,30 @@ class Engine:
 
     def request(self, scenario: Scenario, shown: Sequence[str]) -> None:
         """Turn to this setting."""
-        self.cancel()
+        self._cancel()
         self.after(partial(self._run, scenario, shown, self._superseded))
 
-    def cancel(self) -> None:
+    def _cancel(self) -> None:
         """Show no more of the last request."""
         superseded = self._superseded
         self._superseded = Future()
         superseded.set_result(None)
+
+    def stop(self) -> None:
+        """Show no more of the last request, and end all work on it. Finished curves are kept."""
+        self._cancel()
+        self.after(self._stop_all)
 
     def after(self, action: Callable[[], None]) -> None:
         """Queue an action on the thread."""
         finished: Future[None] = Future()
         self._last = finished
         self._actions.put((action, finished))
+
+    @property
+    def busy(self) -> bool:
+        """Whether the thread has anything left to do."""
+        return self._last is not None and not self._last.done()
 
     def wait(self, timeout: float | None) -> None:
         """Block until the thread has nothing left to do."""
@@ -108,14 +119,19 @@ class Engine:
         except Exception as error:
             self._view.fail(error)
 
+    def _stop_all(self) -> None:
+        for running in self._running.values():
+            running.stop.set()
+        self._running.clear()
+
     def _keep_only(self, scenario: Scenario, shown: Sequence[str]) -> None:
         """Stop the long work that this setting has no use for. A switch leaves the other searches running."""
-        is_new = scenario != self._scenario
-        if is_new:
+        if scenario != self._scenario:
             self._found = {}
+            self._stop_all()
         wanted = {*shown, BASELINE}
         for names in list(self._running):
-            if is_new or not wanted.issuperset(names):
+            if names == PREVIEW or not wanted.issuperset(names):
                 self._running.pop(names).stop.set()
         self._scenario = scenario
 
@@ -139,11 +155,15 @@ class Engine:
         if names not in self._running:
             self._running[names] = _LongWork(work)
         running = self._running[names]
+        if names == PREVIEW:
+            # A short one is shown even if it is out of date, or nothing would be while a slider is dragged.
+            futures.wait([running.curves], _PREVIEW_S)
+            if running.curves.done():
+                return self._running.pop(names).curves.result()
 
         either: list[Future[Any]] = [running.curves, superseded]
         while not futures.wait(either, _PROGRESS_S, futures.FIRST_COMPLETED).done:
             self._view.progress(running.drops, time.monotonic() - running.began)
         if superseded.done():
             raise _Superseded
-        del self._running[names]
-        return running.curves.result()
+        return self._running.pop(names).curves.result()

@@ -19,6 +19,7 @@ from cclib import checks
 from cclib.atomic import replacing
 from cclib.errors import InputError, ResultWarning, warn
 from cclib.explorer import controls, picture, wording
+from cclib.explorer.cell import Cell
 from cclib.explorer.engine import Engine
 from cclib.explorer.snapshots import BASELINE
 from cclib.explorer.view import View
@@ -61,6 +62,9 @@ class Explorer:
         self.sliders = self._controls.sliders
         self.switches = self._controls.switches
         self._engine = Engine(self._offered, self._view)
+        self._is_stopped = False
+        self._cell = Cell(on_rerun=self._stop)
+        self._cell.claim()
 
         self._warning = widgets.HTML().add_class("cclib-warning")
         self._message = widgets.HTML().add_class("cclib-message")
@@ -93,10 +97,23 @@ class Explorer:
 
     def _ipython_display_(self) -> None:
         """Show the live panel, and after it a picture for whoever reads the notebook without running it."""
+        self._cell.claim()
+        self._resume()
         live = self._box._repr_mimebundle_()
         live.pop("text/plain", None)
         display(live, raw=True)
         display(picture.stand_in(self._still()), raw=True)
+
+    def _stop(self) -> None:
+        """Leave the cores to the panel that takes this one's place. Any use of this one resumes its work."""
+        if self._engine.busy:
+            self._is_stopped = True
+            self._engine.stop()
+            self._engine.after(self._view.stopped)
+
+    def _resume(self) -> None:
+        if self._is_stopped:
+            self._guarded(self._moved)()
 
     def _still(self) -> Figure | None:
         """The finished view, unless that means a long wait."""
@@ -136,6 +153,7 @@ class Explorer:
 
         Jupyter swallows errors in widget callbacks, so this is how a script or a test learns of one.
         """
+        self._resume()
         self._engine.wait(timeout)
         if self._view.error is not None:
             raise self._view.error
@@ -150,6 +168,7 @@ class Explorer:
 
     def _pin(self, on: bool) -> None:
         # A search may take half a minute. So pin what is there now, and pin again once all curves are in.
+        self._resume()
         self._view.pin(on)
         self._engine.after(partial(self._view.pin, on))
 
@@ -187,6 +206,7 @@ class Explorer:
         if ending == ".yaml":
             self._save_and_tell(self._save_setting, path, overwrite)
         else:
+            self._resume()
             self._message.value = "Saving once the curves are final…"
             self._engine.after(partial(self._save_and_tell, self._save_view, path, overwrite))
 
@@ -209,12 +229,13 @@ class Explorer:
             try:
                 action()
             except Exception as error:
-                self._engine.cancel()
+                self._engine.stop()
                 self._engine.after(partial(self._view.fail, error))
 
         return callback
 
     def _moved(self) -> None:
+        self._is_stopped = False
         self._view.show_refusal("")
         self._message.value = ""
         # JupyterLab sends a callback's warnings to a log that nobody reads.

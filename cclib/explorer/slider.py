@@ -75,3 +75,16 @@ class Slider(widgets.IntSlider):
     @traitlets.observe("step")
     def _renumber_notches(self, _: Any) -> None:
         self.send_state(["min", "max", "value"])
+
+
+class SliderWithOff(Slider):
+    """The slider of a field that may be off. It lists its positions as a `SelectionSlider` does."""
+
+    @property
+    def options(self) -> tuple[tuple[str, Value], ...]:
+        """The label and the value of each notch, from "off" upwards. A value between notches is among them."""
+        notches = range(_notch(self.min, self) + 1, _notch(self.max, self) + 1)
+        levels = {_dragged_value(notch, self) for notch in notches}
+        if self.value != OFF:
+            levels.add(self.value)
+        return ((OFF, OFF), *((f"{level:g}", level) for level in sorted(levels)))

@@ -48,6 +48,7 @@ Offered = Mapping[str, str | Scheme]  # every switch's scheme, by its name
 Found = dict[str, Curve | Exception]  # a user's scheme may fail, as when its arrays are for another K
 # Does long work for the named schemes, unless a newer setting has no use for it.
 Slowly = Callable[[tuple[str, ...], Callable[[Tick], Found]], Found]
+PREVIEW: tuple[str, ...] = ()  # stands in place of the names, if the work is a preview
 
 
 class Maps(NamedTuple):
@@ -97,12 +98,12 @@ class Snapshot:
         return "Working…" if self.pending else "No scheme that fits is switched on."
 
 
-def _curves(scenario: Scenario, items: Sequence[str | Scheme], tick: Tick | None) -> Found:
-    """Simulate some schemes together. Without a `tick`, the run is a preview."""
+def _curves(scenario: Scenario, items: Sequence[str | Scheme], tick: Tick, preview: bool) -> Found:
+    """Simulate some schemes together."""
     job = resolve(scenario, items, tick)
     [times] = run_jobs([job], tick=tick)
     rows: list[dict[Any, Any]]
-    if tick is None:  # too few drops for an interval, and too little time to describe more than one room
+    if preview:  # too few drops for an interval, and too little time to describe more than one room
         rows = [{"mean": seconds.mean(), "p95": np.percentile(seconds, 95)} for seconds in times.seconds]
         described = scenario.replace(rooms=1)
     else:
@@ -117,14 +118,14 @@ def _curves(scenario: Scenario, items: Sequence[str | Scheme], tick: Tick | None
     return found
 
 
-def _run(scenario: Scenario, items: Sequence[str | Scheme], tick: Tick | None = None) -> Found:
+def _run(scenario: Scenario, items: Sequence[str | Scheme], tick: Tick, preview: bool = False) -> Found:
     """Built-in schemes run together. A user's runs alone, so that its failure stops no other."""
     names = [item for item in items if isinstance(item, str)]
     own_schemes = [item for item in items if isinstance(item, Scheme)]
-    found = _curves(scenario, names, tick) if names else {}
+    found = _curves(scenario, names, tick, preview) if names else {}
     for own in own_schemes:
         try:
-            found |= _curves(scenario, [own], tick)
+            found |= _curves(scenario, [own], tick, preview)
         except Exception as error:
             found[own.name] = error
     return found
@@ -209,8 +210,7 @@ def snapshots(
         few = _preview_drops(scenario, needed)
         if few < scenario.drops and not found:
             small = scenario.replace(drops=few, rooms=min(scenario.rooms, _PREVIEW_ROOMS))
-            # It is short and is left to finish, or nothing would be drawn for as long as a slider is dragged.
-            first_look = _run(small, quick)
+            first_look = slowly(PREVIEW, partial(_run, small, quick, preview=True))
             yield _snapshot(small, first_look, shown, f"refining to {scenario.drops:,}", preview=True)
         found |= slowly(quick_names, partial(_run, scenario, quick))
 

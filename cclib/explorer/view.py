@@ -11,7 +11,9 @@ from cclib.explorer import drawing, picture, table
 from cclib.explorer.scales import Scales, fitted
 from cclib.explorer.snapshots import Snapshot
 
-_FADE_AFTER_S = 1
+_FADE_AFTER_S = 0.5
+_WORKING = "<b>Working</b> on the new setting…"
+_STOPPED = "<b>Stopped</b>, since this panel's cell was run again. Move a slider to go on."
 
 
 def _news(snapshot: Snapshot, pinned: Snapshot | None, progress: str = "") -> str:
@@ -43,6 +45,7 @@ class View:
         self._settled = False  # until the first full run, the scales follow the curves
         self._news = "Starting. The first run ever compiles the solver, which takes a while."
         self._refusal = ""
+        self._faded = False  # what is shown is then an earlier setting's
         self._fade_timer: threading.Timer | None = None
         self._lock = threading.RLock()
         self.maps = widgets.HTML().add_class("cclib-maps")
@@ -51,7 +54,7 @@ class View:
         self._write_status()
 
     def _write_status(self) -> None:
-        """The status line has the news of the run, and above it the reason if a typed value was refused."""
+        """The status line has the news of the run, and before it the reason if a typed value was refused."""
         refusal = f'<p class="cclib-refusal">{html.escape(self._refusal)}</p>' if self._refusal else ""
         self.status.value = f'{refusal}<p class="cclib-news">{self._news}</p>'
 
@@ -76,18 +79,22 @@ class View:
     def _fade(self) -> None:
         with self._lock:
             if threading.current_thread() is self._fade_timer:  # or else a result came at the last moment
+                self._faded = True
                 self.results.add_class("cclib-outdated")
+                self._report(_WORKING)
 
     def _unfade(self) -> None:
         if self._fade_timer is not None:
             self._fade_timer.cancel()
             self._fade_timer = None
+        self._faded = False
         self.results.remove_class("cclib-outdated")
 
     def show(self, snapshot: Snapshot) -> None:
         """Draw a new result."""
         with self._lock:
             self._draw(snapshot)
+            self._report(_news(snapshot, self._pinned))
             self._unfade()
 
     def _draw(self, snapshot: Snapshot) -> None:
@@ -99,15 +106,23 @@ class View:
         self.maps.value = drawing.both_maps(snapshot, scales.top_rate)
         chart = drawing.chart(snapshot, self._pinned, scales)
         self.results.value = chart + table.as_html(snapshot, self._pinned)
-        self._report(_news(snapshot, self._pinned))
         self.shown = snapshot
         self.error = None
 
     def progress(self, drops: int, seconds: float) -> None:
         """Say how far the pending work has come."""
         with self._lock:
-            if self.shown is not None and self.shown.pending and self.error is None:
-                self._report(_news(self.shown, self._pinned, f"{drops:,} drops done in {seconds:.0f} s"))
+            progress = f"{drops:,} drops done in {seconds:.0f} s"
+            if self._faded:
+                self._report(f"{_WORKING} <b>{progress}</b>")
+            elif self.shown is not None and self.shown.pending and self.error is None:
+                self._report(_news(self.shown, self._pinned, progress))
+
+    def stopped(self) -> None:
+        """Say that work which was under way has been given up."""
+        with self._lock:
+            self._fade_timer = None
+            self._report(_STOPPED)
 
     def fail(self, error: Exception) -> None:
         """Say why a setting has no result. The style sheet then fades the last one."""
@@ -132,6 +147,8 @@ class View:
     def _redraw(self) -> None:
         if self.shown is not None and self.error is None:
             self._draw(self.shown)
+            if not self._faded:
+                self._report(_news(self.shown, self._pinned))
 
     def figure(self) -> Figure:
         """What is shown, for saving."""

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from IPython.core.events import EventManager, available_events
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from pandas.testing import assert_frame_equal
 from PIL import Image
@@ -19,6 +20,8 @@ from support import ROOT, p95, rayleigh, wait_until
 import cclib
 from cclib import Occupancy, Scenario, Scheme
 from cclib.explorer import engine, setting, snapshots
+from cclib.running.chunks import Job
+from cclib.running.resolving import resolve
 from cclib.running.tuning import Searcher
 from cclib.study.built_in import DROP_SCHEMES, SEARCHES
 from cclib.study.scheme import renamed
@@ -293,12 +296,65 @@ def test_a_new_move_cancels_stale_work_and_results_keep_their_order():
     assert (shown, errors) == ([(0, True), (1, True), (1, False)], [])
 
 
+def test_a_slow_preview_is_not_called_final_and_holds_up_no_later_move(panel, monkeypatch):
+    go, run = threading.Event(), Job.run
+
+    def held_with_9_users(job, places):
+        if job.scenario.users == 9:
+            go.wait()
+        return run(job, places)
+
+    monkeypatch.setattr(Job, "run", held_with_9_users)
+    panel.sliders["users"].value = 9
+    try:
+        wait_until(lambda: "cclib-outdated" in panel._view.results._dom_classes)
+        panel._view.fit()
+        assert "Final" not in panel._view.status.value and "Working" in panel._view.status.value
+        panel.sliders["users"].value = 7
+        panel.wait(timeout=60)
+    finally:
+        go.set()
+    assert panel._view.shown.scenario.users == 7 and "Final" in panel._view.status.value
+    assert "cclib-outdated" not in panel._view.results._dom_classes
+
+
+def test_running_a_panels_cell_again_ends_its_search_until_it_is_used_again(monkeypatch):
+    events = EventManager(None, available_events)
+    shell = SimpleNamespace(events=events, parent_header={"metadata": {"cellId": "first"}})
+    searching, go = threading.Event(), threading.Event()
+
+    def with_an_endless_search(scenario, schemes, tick=None):
+        if schemes != ["tuned_multicast"]:
+            return resolve(scenario, schemes, tick)
+        searching.set()
+        try:
+            while not go.wait(0.01):
+                tick(0, False)
+        finally:
+            searching.clear()
+        return resolve(scenario, renamed(Scheme("found"), "tuned_multicast"))
+
+    monkeypatch.setattr("cclib.explorer.cell.get_ipython", lambda: shell)
+    monkeypatch.setattr(snapshots, "resolve", with_an_endless_search)
+    panel = cclib.explore(START, "tuned_multicast")
+    try:
+        wait_until(searching.is_set)
+        events.trigger("pre_run_cell", SimpleNamespace(cell_id="another"))
+        assert searching.is_set() and not panel._is_stopped
+        events.trigger("pre_run_cell", SimpleNamespace(cell_id="first"))
+        wait_until(lambda: not searching.is_set() and "Stopped" in panel._view.status.value)
+    finally:
+        go.set()
+    assert set(panel.times["scheme"]) == {"tuned_multicast"} and "Final" in panel._view.status.value
+    assert events.callbacks["pre_run_cell"] == []
+
+
 @pytest.mark.slow
 def test_python_can_exit_in_the_middle_of_a_long_run():
     script = """if True:
         import time, cclib
         panel = cclib.explore(cclib.Scenario(antennas=1, drops=1_000_000))
-        while not panel._engine._running:
+        while not panel._view.shown or not panel._engine._running:
             time.sleep(0.01)"""
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=300)
     assert (done.returncode, done.stderr) == (0, b"")
@@ -363,23 +419,6 @@ def test_overwrite_must_be_true_or_false(panel, overwrite, tmp_path):
     with pytest.raises(cclib.InputError, match="overwrite must be True or False"):
         panel.save(path, overwrite=overwrite)
     assert path.read_text() == "mine"
-
-
-def test_the_last_result_is_marked_as_outdated_until_the_next_one_is_drawn(panel, monkeypatch):
-    go = threading.Event()
-
-    def held(*arguments):
-        go.wait()
-        yield from snapshots.snapshots(*arguments)
-
-    monkeypatch.setattr(engine, "snapshots", held)
-    panel.sliders["seed"].value = 1
-    try:
-        wait_until(lambda: "cclib-outdated" in panel._view.results._dom_classes)
-    finally:
-        go.set()
-    panel.wait()
-    assert "cclib-outdated" not in panel._view.results._dom_classes
 
 
 @pytest.mark.slow

@@ -138,3 +138,10 @@ def test_chosen_streams_outlast_any_move_of_the_antennas(panel):
     assert streams_with(3, 5, 1, 2, 8) == [3, 3, 1, 2, 3]
     panel.sliders["streams"].value = 8
     assert streams_with(9) == [9]
+
+
+def test_the_line_of_sight_lists_its_options_as_in_release_1_2_0():
+    sliders = cclib.explore(START.replace(rician_k_db=3.3)).sliders
+    levels = sorted([*range(-10, 21, 2), 3.3])
+    assert sliders["rician_k_db"].options == (("off", "off"), *((str(level), level) for level in levels))
+    assert not hasattr(sliders["users"], "options")
