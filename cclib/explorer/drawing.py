@@ -6,10 +6,9 @@ Matplotlib would take longer to draw them than the preview takes to simulate. `e
 import base64
 import html
 import io
-from typing import NamedTuple
 
 import numpy as np
-from matplotlib.colors import Colormap, to_hex, to_rgb
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.image import imsave
 from numpy.typing import NDArray
 
@@ -18,6 +17,7 @@ from cclib.explorer.scales import Scales
 from cclib.explorer.snapshots import Maps, Snapshot
 from cclib.plots import maps, style
 from cclib.plots.looks import CDF_LABEL, CDF_TICKS, TIME_LABEL, Look
+from cclib.plots.maps import Layer
 from cclib.plots.times import cdf_points
 
 _CURVE_POINTS = 500
@@ -98,15 +98,6 @@ def chart(snapshot: Snapshot, pinned: Snapshot | None, scales: Scales) -> str:
         f'<svg viewBox="0 -10 1000 1010" preserveAspectRatio="none">{lines}</svg>'
         f'<text x="50%" y="45%">{snapshot.remark}</text>{_labels(ticks)}</svg>'
     )
-
-
-class Layer(NamedTuple):
-    """What one map shows: (S,) values, in colours that run from 0 to `top`."""
-
-    title: str
-    values: FloatArray
-    colours: Colormap
-    top: float
 
 
 def layers(room: Maps, top_rate: float) -> list[Layer]:

@@ -2,14 +2,14 @@
 
 import base64
 import io
+import math
 import textwrap
-from typing import Any, cast
+from typing import Any
 
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.transforms import Bbox
+from matplotlib.text import Text
 from PIL import Image
 
 from cclib.explorer.drawing import layers
@@ -17,26 +17,19 @@ from cclib.explorer.scales import Scales
 from cclib.explorer.snapshots import Snapshot
 from cclib.explorer.table import digits
 from cclib.plots import maps, style
-from cclib.plots.looks import CDF_LABEL, CDF_TICKS, TIME_LABEL
-from cclib.plots.times import cdf_points
+from cclib.plots.looks import TIME_LABEL
+from cclib.plots.times import draw_cdf, share_axis
 
-# The layout, in inches. The plots have a fixed height, and the figure grows with the text around them.
-_PLOTS_HEIGHT = 3.5
-_GAP = 0.06
-_MAP_LEFT = 0.45
-_MAP_SIDE = 1.35
-_MAP_BOTTOMS = (2.1, 0.3)
-_CHART_LEFT = 3.0
-_CHART_WIDTH = 3.98
-_CHART_BOTTOM = 0.36
+_FONT_PT = 7
+_PLOTS_IN = 4.1  # their height; the figure grows with the lines of text around them
+_LINE_IN = 0.14
 
 # The letters that fit on a line.
-_TITLE_LETTERS = 68
 _MAP_TITLE_LETTERS = 32
-_FOOTER_LETTERS = 100
+_PAGE_LETTERS = 105
 
-_PINNED: dict[str, Any] = {"alpha": 0.3, "linewidth": 3.5, "linestyle": "-"}
-_CURRENT: dict[str, Any] = {"linewidth": 1.4}
+_PINNED: dict[str, Any] = {"alpha": 0.3, "linewidth": 3.5, "linestyle": "-", "marker": ""}
+_CURRENT: dict[str, Any] = {"linewidth": 1.4, "marker": ""}
 _INVITATION = "Run this cell to open the explorer."
 # Without its kernel, JupyterLab writes "model not found" where a widget was. This hides that output.
 _HIDE_DEAD_PANEL = (
@@ -49,127 +42,82 @@ def figure(snapshot: Snapshot, pinned: Snapshot | None, scales: Scales) -> Figur
 
     It uses no pyplot and sets no rcParams, because it may be drawn on a thread beside the user's own plots.
     """
-    view = Figure(figsize=(style.PAGE_IN, _PLOTS_HEIGHT), facecolor="white")
-
-    # From the bottom upwards, each part is placed above the measured top of the last.
-    floor = _GAP
-    if pinned:
-        note = _wrapped(f"Pinned (faint): {pinned.setting}", _FOOTER_LETTERS)
-        floor = _top(_write(view, style.PAGE_IN / 2, floor, note, size=6.5)) + _GAP
-    if snapshot.curves:
-        floor = _top(_add_legend(view, snapshot, floor)) + _GAP
-    setting = _wrapped(f"{snapshot.setting}, {snapshot.scenario.drops:,} drops", _TITLE_LETTERS)
-    title = _write(view, _CHART_LEFT + _CHART_WIDTH / 2, floor + _PLOTS_HEIGHT, setting, size=7.5)
-    view.set_figheight(_top(title) + _GAP)
-
-    _draw_maps(view, snapshot, scales, floor)
-    chart_height = _PLOTS_HEIGHT - _CHART_BOTTOM - _GAP
-    chart = _add_axes(view, _CHART_LEFT, floor + _CHART_BOTTOM, _CHART_WIDTH, chart_height)
-    _draw_chart(chart, snapshot, pinned, scales)
+    view = Figure(facecolor="white", layout="constrained")
+    axes = view.subplot_mosaic([["rates", "chart"], ["cached", "chart"]], width_ratios=[1, 2.6])
+    _draw_maps([axes["rates"], axes["cached"]], snapshot, scales)
+    curves = _draw_chart(axes["chart"], snapshot, pinned, scales)
     for ax in view.axes:
-        ax.tick_params(labelsize=7, length=2, pad=1.5)
+        ax.tick_params(labelsize=_FONT_PT, length=2, pad=1.5)
+
+    title = _wrapped(f"{snapshot.setting}, {snapshot.scenario.drops:,} drops")
+    if pinned:
+        title += _wrapped(f"Pinned (faint): {pinned.setting}")
+    view.suptitle("\n".join(title))
+    legend_lines = _add_legend(view, snapshot, curves) if curves else 0
+    for text in view.findobj(Text):
+        text.set_fontsize(_FONT_PT)
+    view.set_size_inches(style.PAGE_IN, _PLOTS_IN + _LINE_IN * (len(title) + legend_lines))
     return view
 
 
-def _wrapped(setting: str, letters: int) -> str:
+def _wrapped(setting: str) -> list[str]:
     """A setting in lines that break only after a comma, so that each number keeps its name and unit."""
     parts = [part.replace(" ", "\N{NO-BREAK SPACE}") for part in setting.split(", ")]
-    return textwrap.fill(", ".join(parts), letters, break_on_hyphens=False)
+    return textwrap.wrap(", ".join(parts), _PAGE_LETTERS, break_on_hyphens=False)
 
 
-def _write(view: Figure, middle: float, bottom: float, words: str, size: float) -> Artist:
-    """Put text at a place that is given in inches."""
-    return view.text(
-        middle, bottom, words, size=size, ha="center", va="bottom", transform=view.dpi_scale_trans
-    )
-
-
-def _add_axes(view: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
-    """Add axes at a place that is given in inches."""
-    across, up = view.get_size_inches()
-    return view.add_axes((left / across, bottom / up, width / across, height / up))
-
-
-def _inches(artist: Artist) -> Bbox:
-    """The box that an artist covers, in inches from the figure's lower left corner."""
-    view = cast(Figure, artist.get_figure())
-    return artist.get_window_extent().transformed(view.dpi_scale_trans.inverted())
-
-
-def _top(artist: Artist) -> float:
-    return _inches(artist).y1
-
-
-def _key(snapshot: Snapshot, name: str) -> Line2D:
-    """A scheme's entry in the legend, which gives its 95th percentile."""
-    look, row = snapshot.looks[name], snapshot.curves[name].row
-    label = look.label
-    if row.get("knows_crowd") == "yes":
-        label += ", knows the crowd"
-    label = textwrap.fill(f"{label}: {digits(row['p95'])} s", _FOOTER_LETTERS)
-    line = look._replace(marker="", label=label).line
-    return Line2D([], [], **line, **_CURRENT)
-
-
-def _add_legend(view: Figure, snapshot: Snapshot, bottom: float) -> Artist:
-    """A legend in as many columns as fit the figure's width."""
-    keys = [_key(snapshot, name) for name in snapshot.curves]
-    for columns in (4, 3, 2, 1):
-        legend = view.legend(
-            keys,
-            [str(key.get_label()) for key in keys],
-            loc="lower center",
-            bbox_to_anchor=(style.PAGE_IN / 2, bottom),
-            bbox_transform=view.dpi_scale_trans,
-            borderaxespad=0,
-            frameon=False,
-            ncols=columns,
-            fontsize=6.5,
-            title="95th percentiles",
-            title_fontsize=6.5,
-        )
-        if columns == 1 or _inches(legend).width < style.PAGE_IN - 2 * _GAP:
-            break
-        legend.remove()
-    return legend
-
-
-def _draw_maps(view: Figure, snapshot: Snapshot, scales: Scales, floor: float) -> None:
+def _draw_maps(axes: list[Axes], snapshot: Snapshot, scales: Scales) -> None:
     room = snapshot.maps
     transmitters = maps.transmitters_of(snapshot.scenario)
-    for layer, above_floor in zip(layers(room, scales.top_rate), _MAP_BOTTOMS, strict=True):
-        bottom = floor + above_floor
-        ax = _add_axes(view, _MAP_LEFT, bottom, _MAP_SIDE, _MAP_SIDE)
-        image = maps.draw_cells(ax, room.venue, layer.values, cmap=layer.colours, vmin=0, vmax=layer.top)
-        maps.draw_marks(ax, room.users, transmitters)
-        ax.set_xlabel("x (m)", size=7, labelpad=1)
-        ax.set_ylabel("y (m)", size=7, labelpad=1)
-        view.colorbar(image, cax=_add_axes(view, _MAP_LEFT + _MAP_SIDE + 0.1, bottom, 0.08, _MAP_SIDE))
-
-        title = layer.title
-        if len(title) > _MAP_TITLE_LETTERS:  # the legend has the whole name
-            title = title[: _MAP_TITLE_LETTERS - 1] + "…"
-        _write(view, _MAP_LEFT + _MAP_SIDE / 2, bottom + _MAP_SIDE + 0.05, style.literal(title), size=7.5)
+    for ax, layer in zip(axes, layers(room, scales.top_rate), strict=True):
+        if len(layer.title) > _MAP_TITLE_LETTERS:  # the legend has the whole name
+            layer = layer._replace(title=layer.title[: _MAP_TITLE_LETTERS - 1] + "…")
+        maps.draw_layer(ax, room.venue, layer, room.users, transmitters)
 
 
-def _draw_curves(ax: Axes, snapshot: Snapshot, stroke: dict[str, Any]) -> None:
-    for name, curve in snapshot.curves.items():
-        line = snapshot.looks[name]._replace(marker="").line | stroke
-        ax.step(*cdf_points(curve.seconds), where="post", **line)
-
-
-def _draw_chart(ax: Axes, snapshot: Snapshot, pinned: Snapshot | None, scales: Scales) -> None:
-    ax.set(xscale="log", xlim=(scales.fastest, scales.slowest), ylim=(0, 1.01))
+def _draw_chart(ax: Axes, snapshot: Snapshot, pinned: Snapshot | None, scales: Scales) -> list[Line2D]:
+    """Draw the curves on the panel's scales, and give those of the present setting."""
+    ax.set(xscale="log", xlim=(scales.fastest, scales.slowest), xlabel=TIME_LABEL, axisbelow=True)
+    style.readable_log_ticks(ax.xaxis, scales.fastest, scales.slowest)
+    share_axis(ax)
+    ax.grid(color="#e6e6e6", linewidth=0.6)
+    ax.text(0.5, 0.55, snapshot.remark, ha="center", transform=ax.transAxes)
     if pinned:
         _draw_curves(ax, pinned, _PINNED)
-    _draw_curves(ax, snapshot, _CURRENT)
-    ax.set_xlabel(TIME_LABEL, size=8, labelpad=2)
-    ax.set_ylabel(CDF_LABEL, size=8, labelpad=2)
-    ax.set_yticks(CDF_TICKS)
-    ax.grid(color="#e6e6e6", linewidth=0.6)
-    ax.axhline(0.95, color="#888888", linewidth=0.6)
-    ax.text(0.5, 0.55, snapshot.remark, ha="center", size=9, transform=ax.transAxes)
-    style.readable_log_ticks(ax.xaxis, scales.fastest, scales.slowest)
+    return _draw_curves(ax, snapshot, _CURRENT)
+
+
+def _draw_curves(ax: Axes, snapshot: Snapshot, stroke: dict[str, Any]) -> list[Line2D]:
+    curves = snapshot.curves.items()
+    return [draw_cdf(ax, curve.seconds, snapshot.looks[name], **stroke) for name, curve in curves]
+
+
+def _legend_entry(snapshot: Snapshot, name: str) -> str:
+    """A scheme's label, with its 95th percentile."""
+    row = snapshot.curves[name].row
+    label = snapshot.looks[name].label
+    if row.get("knows_crowd") == "yes":
+        label += ", knows the crowd"
+    entry = textwrap.fill(f"{label}: {digits(row['p95'])} s", _PAGE_LETTERS)
+    return style.literal(entry)
+
+
+def _add_legend(view: Figure, snapshot: Snapshot, curves: list[Line2D]) -> int:
+    """Add a legend in as many columns as fit the page, and give its height in lines of text."""
+    entries = [_legend_entry(snapshot, name) for name in snapshot.curves]
+    columns = style.legend_columns(entries, style.PAGE_IN, _FONT_PT)
+    view.legend(
+        curves,
+        entries,
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        columnspacing=1,
+        fontsize=_FONT_PT,
+        title="95th percentiles",
+    )
+    lines = sum(len(entry.splitlines()) for entry in entries)
+    return 1 + math.ceil(lines / columns)
 
 
 def _small_png(view: Figure) -> str:

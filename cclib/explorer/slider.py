@@ -82,7 +82,7 @@ class SliderWithOff(Slider):
 
     @property
     def options(self) -> tuple[tuple[str, Value], ...]:
-        """The label and the value of each notch, from "off" upwards. A value between notches is among them."""
+        """The label and the value of each notch, from "off" upwards, and of the present value."""
         notches = range(_notch(self.min, self) + 1, _notch(self.max, self) + 1)
         levels = {_dragged_value(notch, self) for notch in notches}
         if self.value != OFF:

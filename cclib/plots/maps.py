@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from cclib.analysis.planning import allocation_table
@@ -31,6 +31,15 @@ MEMORY_COLOURS = LinearSegmentedColormap.from_list(
 )
 CROWD_COLOURS = LinearSegmentedColormap.from_list("crowd", ["#e3eef8", "#6baed6", "#2171b5", "#08204b"])
 _PIXELS_A_CELL = 40  # at most; a sparser survey gets larger pixels, or its cells would be too small to see
+
+
+class Layer(NamedTuple):
+    """What one map shows: (S,) values, in colours that run from 0 to `top`."""
+
+    title: str
+    values: FloatArray
+    colours: Colormap
+    top: float
 
 
 def raster(
@@ -83,6 +92,16 @@ def draw_marks(ax: Axes, users: FloatArray, transmitters: FloatArray) -> list[An
         for points, size, marker, label in [(users, 10, "o", "User"), (transmitters, 34, "^", "Transmitter")]
         if len(points)
     ]
+
+
+def draw_layer(
+    ax: Axes, venue: RadioMap, layer: Layer, users: FloatArray, transmitters: FloatArray
+) -> list[Any]:
+    """One map, under its colour bar and title. It gives the keys of its marks, as `draw_marks` does."""
+    image = draw_cells(ax, venue, layer.values, cmap=layer.colours, vmin=0, vmax=layer.top)
+    style.figure_of(ax).colorbar(image, ax=ax, label=style.literal(layer.title), location="top", shrink=0.9)
+    ax.set(xlabel="x (m)", ylabel="y (m)")
+    return draw_marks(ax, users, transmitters)
 
 
 def _crowds(scenario: Scenario, scheme: Scheme, venue: RadioMap) -> dict[str, FloatArray]:
@@ -139,21 +158,17 @@ def plot_venue(scenario: Scenario, scheme: str | Scheme = PROPOSED, drop: int | 
     rates = table["rate"].to_numpy()
     cached = table[f"cached_{chosen.name}"].to_numpy()
     crowds = _crowds(scenario, chosen, venue)
-    densest = max(map(np.max, crowds.values()), default=None)
-    layers = [
-        ("Expected rate r(s) (bit/s/Hz)", rates, RATE_COLOURS, None),
-        *((f"{name} (% of users a cell)", crowd, CROWD_COLOURS, densest) for name, crowd in crowds.items()),
-        ("Cached fraction m(s)", cached, MEMORY_COLOURS, 1),
-    ]
+    densest = max(map(np.max, crowds.values()), default=0)
+    layers = [Layer("Expected rate r(s) (bit/s/Hz)", rates, RATE_COLOURS, rates.max())]
+    for name, crowd in crowds.items():
+        layers.append(Layer(f"{name} (% of users a cell)", crowd, CROWD_COLOURS, densest))
+    layers.append(Layer("Cached fraction m(s)", cached, MEMORY_COLOURS, 1))
     standing = venue.positions[users.locations if users else []]
     with style.house_style():
         panels = len(layers) + 1 if users else len(layers)
         figure, axes = _panels(panels, venue)
-        for ax, (label, values, colours, top) in zip(axes, layers, strict=False):
-            image = draw_cells(ax, venue, values, cmap=colours, vmin=0, vmax=top)
-            figure.colorbar(image, ax=ax, label=label, location="top", shrink=0.9)
-            ax.set(xlabel="x (m)", ylabel="y (m)")
-            keys = draw_marks(ax, standing, transmitters_of(scenario))
+        for ax, layer in zip(axes, layers, strict=False):
+            keys = draw_layer(ax, venue, layer, standing, transmitters_of(scenario))
         if users:
             slowest_first = np.argsort(rates[users.locations])
             _draw_shares(axes[-1], cached[users.locations[slowest_first]])

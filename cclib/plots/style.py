@@ -108,9 +108,10 @@ def literal(label: object) -> str:
     return str(label).replace("$", r"\$")
 
 
-def _columns(labels: Sequence[str], inches: float) -> int:
-    """The most columns in which a legend fits a width, evenly filled."""
-    points = FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size_in_points()
+def legend_columns(labels: Sequence[str], inches: float, points: float | None = None) -> int:
+    """The most columns in which a legend fits a width, evenly filled. `points` is the size of its font."""
+    if points is None:
+        points = FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size_in_points()
     lengths = np.array([len(label) + 4 for label in labels])
     letters_that_fit = inches * _LETTERS_AN_INCH * 7 / points
     for rows in range(1, len(labels)):
@@ -126,7 +127,7 @@ def legend_above(ax: Axes, handles: Sequence[Any]) -> None:
     labels = [handle.get_label() for handle in handles]
     spec = ax.get_subplotspec()
     share = len(spec.colspan) / spec.get_gridspec().ncols if spec else ax.get_position().width
-    columns = _columns(labels, share * figure_of(ax).get_figwidth())
+    columns = legend_columns(labels, share * figure_of(ax).get_figwidth())
     place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1.02), "borderaxespad": 0.2}
     if ax.get_title():  # the legend goes over it
         lift = ScaledTranslation(0, 1.6 * ax.title.get_size() / 72, figure_of(ax).dpi_scale_trans)  # type: ignore[attr-defined]
@@ -144,7 +145,7 @@ def share_legend(figure: Figure) -> None:
     if keys:
         with house_style():
             figure.set_layout_engine(figure.get_layout_engine() or "constrained")
-            columns = _columns(list(keys), figure.get_figwidth())
+            columns = legend_columns(list(keys), figure.get_figwidth())
             figure.legend(keys.values(), keys.keys(), loc="outside upper center", ncols=columns, **_LEGEND)
 
 

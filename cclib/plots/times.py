@@ -23,7 +23,7 @@ from cclib.checks import FloatArray
 from cclib.errors import InputError
 from cclib.plots import style
 from cclib.plots.heatmap import plot_heatmap
-from cclib.plots.looks import CDF_TICKS, TIME_LABEL, looks, percentile_label, time_words
+from cclib.plots.looks import CDF_TICKS, TIME_LABEL, Look, looks, percentile_label, time_words
 from cclib.plots.swept import Swept, varying_fields
 from cclib.walks.bookkeeping import TICK_S
 
@@ -65,6 +65,20 @@ def cdf_points(seconds: FloatArray, most: int = 2_000) -> tuple[FloatArray, Floa
     return np.append(ordered[0], ordered[ranks]), np.append(0, (ranks + 1) / count)
 
 
+def draw_cdf(ax: Axes, seconds: FloatArray, look: Look, **stroke: Any) -> Line2D:
+    """One scheme's curve. `stroke` has arguments for `plot`, which win over the scheme's look."""
+    x, y = cdf_points(seconds)
+    marks = np.searchsorted(y, [0.1, 0.3, 0.5, 0.7, 0.9]).tolist()
+    [line] = ax.step(x, y, where="post", markevery=marks, **(look.line | stroke))
+    return line
+
+
+def share_axis(ax: Axes, counted: str = "drops") -> None:
+    """The upright axis of a CDF, with a line at the 95th percentile."""
+    ax.axhline(0.95, **_GUIDE)
+    ax.set(ylabel=f"Share of {counted} (CDF)", ylim=(0, 1.01), yticks=CDF_TICKS)
+
+
 def plot_cdf(
     times: pd.DataFrame,
     ax: Axes | None = None,
@@ -85,18 +99,14 @@ def plot_cdf(
     curves = []
     for name, look in looks(times["scheme"].unique(), labels).items():
         seconds = one_run(times[times["scheme"] == name])
-        curves.append((look, *cdf_points(seconds)))
+        curves.append((seconds, look))
     with style.styled_axes(ax) as axes:
-        lines = []
-        for look, x, y in curves:
-            marks = np.searchsorted(y, [0.1, 0.3, 0.5, 0.7, 0.9]).tolist()
-            lines += axes.step(x, y, where="post", markevery=marks, **look.line)
-        axes.axhline(0.95, **_GUIDE)
+        lines = [draw_cdf(axes, seconds, look) for seconds, look in curves]
+        share_axis(axes, rows)
         if deadline_s is not None:
             mark: dict[str, Any] = {"color": "black", "linewidth": 0.7, "linestyle": "--"}
             axes.axvline(deadline_s, label=_UNLABELLED, **mark)
             lines.append(Line2D([], [], label=f"Deadline, {deadline_s:g} s", **mark))
-        axes.set(ylabel=f"Share of {rows} (CDF)", ylim=(0, 1.01), yticks=CDF_TICKS)
         time_axis(axes, "x", f"{quantity} (s)", is_walk(times))
         style.legend_above(axes, lines)
     return style.figure_of(axes)

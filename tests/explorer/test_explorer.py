@@ -436,7 +436,7 @@ def test_no_text_of_the_saved_picture_overprints_or_leaves_it(name):
     FigureCanvasAgg(figure).draw()
 
     assert len(figure.legends[0].texts) == 9
-    assert any(text.get_text().startswith("Pinned") for text in figure.texts)
+    assert "\nPinned" in figure.get_suptitle()
     boxes = [part.get_tightbbox() for part in [*figure.texts, *figure.legends, *figure.axes]]
     for box in boxes:
         assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)
