@@ -27,7 +27,7 @@ from cclib.study.built_in import DROP_SCHEMES, SEARCHES
 from cclib.study.scheme import renamed
 from cclib.workbench import runner
 
-START = Scenario(users=8, antennas=4, drops=50)
+START = Scenario(users=8, antennas=4, drops=50, rooms=5)
 
 CHANNELS = cclib.ChannelMap(
     np.mgrid[-3:3, 10:15].reshape(2, -1).T + 0.5, rayleigh(np.random.default_rng(0), 30, 5)
@@ -57,7 +57,8 @@ def test_both_ends_of_every_slider_give_what_simulate_gives(panel, end):
     for name, slider in panel.sliders.items():
         before, slider.value = slider.value, getattr(slider, end)
         assert setting.positions(panel.scenario)[name] == slider.value
-        assert_frame_equal(panel.times, cclib.simulate(panel.scenario), check_exact=True)
+        if slider.value != before or name == "seed":  # many start at an end, and that is run only once
+            assert_frame_equal(panel.times, cclib.simulate(panel.scenario), check_exact=True)
         slider.value = before
 
 
@@ -241,7 +242,7 @@ def test_with_a_link_budget_the_edge_snr_is_shown_and_cannot_be_moved(tmp_path):
 
 def test_a_parameter_files_schemes_are_run_and_saved_again(tmp_path):
     (path := tmp_path / "a.yaml").write_text(
-        "users: 8\nantennas: 4\ndrops: 50\nschemes:\n  - uniform_coded\n"
+        "users: 8\nantennas: 4\ndrops: 50\nrooms: 5\nschemes:\n  - uniform_coded\n"
         "  - {name: zero forcing, like: multi_user_coded, beamformer: zero_forcing}"
     )
     expected = cclib.simulate(START, ["uniform_coded", Scheme("zero forcing", beamformer="zero_forcing")])
@@ -259,6 +260,7 @@ def test_hot_spots_are_scaled_to_the_venue():
     panel.wait()
 
 
+@pytest.mark.filterwarnings("ignore:the crowd is denser")
 def test_a_channel_map_is_a_venue_whose_sliders_keep_to_what_it_holds():
     panel = cclib.explore(START.replace(radio_map=CHANNELS))
     idle = {name for name, slider in panel.sliders.items() if slider.disabled}
@@ -384,6 +386,7 @@ def test_the_scales_hold_through_a_small_move_and_widen_for_a_large_one(panel):
     assert panel._view._scales.fastest == before.fastest
 
 
+@pytest.mark.filterwarnings("ignore:the crowd is denser")
 @pytest.mark.parametrize(
     "venue", [None, cclib.synthetic_floor(), CHANNELS], ids=["hall", "radio map", "channel map"]
 )
@@ -412,12 +415,12 @@ def test_nothing_is_overwritten_unasked(panel, name, start, tmp_path):
     assert path.read_bytes().startswith(start)
 
 
-@pytest.mark.parametrize("overwrite", ["no", "False", None, 2])
-def test_overwrite_must_be_true_or_false(panel, overwrite, tmp_path):
+def test_overwrite_must_be_true_or_false(panel, tmp_path):
     path = tmp_path / "a.yaml"
     path.write_text("mine")
-    with pytest.raises(cclib.InputError, match="overwrite must be True or False"):
-        panel.save(path, overwrite=overwrite)
+    for overwrite in ("no", "False", None, 2):
+        with pytest.raises(cclib.InputError, match="overwrite must be True or False"):
+            panel.save(path, overwrite=overwrite)
     assert path.read_text() == "mine"
 
 
@@ -428,12 +431,13 @@ def test_no_text_of_the_saved_picture_overprints_or_leaves_it(name):
     crowd = Occupancy([(3, 4)], radius_m=1, background=1 / 3)
     wordy = START.replace(cache_fraction=1 / 3, edge_snr_db=-12.5, streams=2, seed=12345, occupancy=crowd)
     wordy = wordy.replace(shadowing_distance_m=10, snr_gap_db=2, max_rate=7.41, csi_error=0.125)
-    wordy = wordy.replace(rician_k_db=-7.5, transmitters=[(5, 5), (20, 20)])
+    wordy = wordy.replace(rician_k_db=-7.5, transmitters=[(5, 5), (20, 20)], drops=4)
     panel = cclib.explore(wordy, [Scheme(f"{name}{number}", occupancy=crowd) for number in range(9)])
     panel.pin()
     panel.wait()
     figure = panel._view.figure()
-    FigureCanvasAgg(figure).draw()
+    FigureCanvasAgg(figure)  # it keeps one renderer for all the measuring
+    figure.draw_without_rendering()
 
     assert len(figure.legends[0].texts) == 9
     assert "\nPinned" in figure.get_suptitle()

@@ -10,7 +10,7 @@ import cclib
 from cclib import Scenario
 from cclib.explorer import typed
 
-START = Scenario(users=8, antennas=4, drops=50)
+START = Scenario(users=8, antennas=4, drops=50, rooms=5)
 
 
 def enter(panel, field, text):

@@ -137,12 +137,15 @@ def test_each_built_in_scheme_has_a_look_of_its_own_whatever_it_is_drawn_with():
 
 
 @pytest.mark.parametrize("points", [10, 12])
-def test_the_users_fonts_win_and_the_style_leaves_no_trace(points):
+def test_the_users_fonts_win(points):
     with plt.rc_context({"font.size": points, "font.family": "serif"}):
         ax = cclib.plot_sweep(TWO_SCHEMES).axes[0]
     for text in (ax.xaxis.label, ax.get_yticklabels()[-1]):
         assert (text.get_size(), text.get_family()) == (points, ["serif"])
     assert ax.get_legend().texts[0].get_size() == points * 7 / 8
+
+
+def test_the_style_leaves_no_trace():
     with plt.rc_context():
         plt.rcdefaults()  # or a trace that an earlier plot left would count as the state before
         before = dict(plt.rcParams)
@@ -199,12 +202,13 @@ def test_a_heat_map_holds_each_time_or_ratio_at_its_point():
 
 def test_a_figure_is_saved_in_any_format_and_the_same_each_time(tmp_path):
     starts = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml", "EPS": b"%!PS", "jpg": b"\xff\xd8"}
-    for name in "ab":
-        figure = cclib.plot_sweep(TWO_SCHEMES, band=False)
-        for kind, start in starts.items():
-            cclib.save_figure(figure, tmp_path / f"{name}.{kind}")
-            assert (tmp_path / f"{name}.{kind}").read_bytes().startswith(start)
+    figure = cclib.plot_sweep(TWO_SCHEMES, band=False)
+    for kind, start in starts.items():
+        cclib.save_figure(figure, tmp_path / f"a.{kind}")
+        assert (tmp_path / f"a.{kind}").read_bytes().startswith(start)
+    figure = cclib.plot_sweep(TWO_SCHEMES, band=False)
     for kind in ("png", "pdf", "svg"):
+        cclib.save_figure(figure, tmp_path / f"b.{kind}")
         assert (tmp_path / f"a.{kind}").read_bytes() == (tmp_path / f"b.{kind}").read_bytes()
     # A date would be the same in both files if they were saved within one second.
     assert not any(b"date" in (tmp_path / name).read_bytes().lower() for name in ("a.pdf", "a.svg"))
