@@ -22,7 +22,7 @@ from cclib.paper.mlpda import MLPDA
 from cclib.paper.mlpda_display import label_colour
 from cclib.paper.shared_cache import shared_cache_subfiles
 from cclib.plots import style
-from cclib.plots.looks import FIELD_LABELS, checked_labels
+from cclib.plots.looks import checked_labels, field_label
 
 _MOST_LABELLED = 40  # rows or columns; beyond it the numbers would not be legible
 _LINES = {"shared-cache": ("#0173b2", "o"), "multi-server": ("#d55e00", "s"), "cyclic": ("#029e73", "^")}
@@ -145,7 +145,7 @@ def plot_constructions(table: pd.DataFrame) -> Figure:
             lines += top.semilogy(rows["users"], subfiles, label=name.capitalize(), **look)
             bottom.plot(rows["users"], rows["dof"], **look)
         top.set_ylabel("Subfiles per file, F")
-        bottom.set(xlabel=FIELD_LABELS["users"], ylabel="DoF (users at once)", xticks=table["users"].unique())
+        bottom.set(xlabel=field_label("users"), ylabel="DoF (users at once)", xticks=table["users"].unique())
         for ax in (top, bottom):
             style.grid(ax)
         style.legend_above(top, lines)

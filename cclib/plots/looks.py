@@ -11,31 +11,12 @@ from cclib.errors import InputError
 from cclib.plots.maths import Maths
 from cclib.plots.style import literal
 from cclib.study.built_in import BOUND_SUFFIX, BUILT_IN, FLOOR_SUFFIX, split_name
+from cclib.study.scenario import DECLARATIONS
 
 TIME_LABEL = "Delivery time (s)"
 CDF_LABEL, CDF_TICKS = "Share of drops (CDF)", (0, 0.25, 0.5, 0.75, 0.95)
-FIELD_LABELS = {
-    "users": "Users, K",
-    "antennas": "Antennas, L",
-    "cache_fraction": "Cache size, M/S",
-    "shadowing_db": "Shadowing, σ (dB)",
-    "edge_snr_db": "SNR at the room's edge (dB)",
-    "streams": "Streams per profile",
-    "room_size_m": "Side of the room (m)",
-    "room_depth_m": "Depth of the room (m)",
-    "csi_error": "Estimation error, ε",
-    "rician_k_db": "Line of sight, Rician κ (dB)",
-    "max_subpacketization": "Most subfiles per file",
-    "bandwidth_mhz": "Bandwidth (MHz)",
-    "tx_power_dbm": "Transmit power (dBm)",
-    "carrier_ghz": "Carrier frequency (GHz)",
-    "noise_figure_db": "Noise figure (dB)",
-    "shadowing_distance_m": "Shadowing distance (m)",
-    "snr_gap_db": "Gap to Shannon's rate, Γ (dB)",
-    "max_rate": "Highest rate (bit/s/Hz)",
-    "overhead_s": "Overhead of a transmission (s)",
-    "pilot_share": "Share of the air for one user's pilots",
-    "file_mbit": "File size (Mbit)",
+# The settings of a walk that can be swept. A scenario's fields declare their own labels.
+_WALK_LABELS = {
     "speed_m_s": "Walking speed (m/s)",
     "lookahead_s": "Look-ahead (s)",
     "kept_files": "Whole files that a user keeps",
@@ -110,7 +91,10 @@ def time_words(times: pd.DataFrame) -> tuple[str, str]:
 
 def field_label(field: object) -> str:
     """The axis label of a swept field, or of a user's own column."""
-    return FIELD_LABELS.get(str(field), literal(str(field)))
+    name = str(field)
+    if name in DECLARATIONS:
+        return DECLARATIONS[name].axis_label
+    return _WALK_LABELS.get(name, literal(name))
 
 
 def percentile_label(percentile: float) -> str:

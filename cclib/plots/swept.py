@@ -13,6 +13,7 @@ from cclib.analysis.summary import swept_fields
 from cclib.checks import FloatArray, IntArray
 from cclib.plots import style
 from cclib.plots.looks import field_label
+from cclib.study.scenario import DECLARATIONS
 
 _MOST_TICKS = 10
 
@@ -40,7 +41,7 @@ class Swept:
     """
 
     def __init__(self, column: pd.Series) -> None:
-        self._field = column.name
+        self._field = str(column.name)
         index, found = pd.factorize(column)
         self._numeric = len(found) > 0 and all(map(_is_number, found))
         if self._numeric or isinstance(column.dtype, pd.CategoricalDtype):
@@ -67,7 +68,7 @@ class Swept:
         elif self._field == "max_subpacketization":
             ax.set_xscale("log")
         elif self._field == "overhead_s":
-            _lay_out_overheads(ax, places)
+            _lay_out_microseconds(ax, places, DECLARATIONS[self._field].label)
         elif is_few_whole_numbers:
             ax.set_xticks(places)
         return places[self.index]
@@ -96,7 +97,7 @@ def _as_text(value: Any) -> str:
     return f"{value:,.10g}" if _is_number(value) else style.literal(str(value))
 
 
-def _lay_out_overheads(ax: Axes, seconds: FloatArray) -> None:
+def _lay_out_microseconds(ax: Axes, seconds: FloatArray, label: str) -> None:
     """Overheads run from 0 over several decades, and are read in microseconds."""
     above_0 = seconds[seconds > 0]
     if above_0.size and above_0.max() > 10 * above_0.min():
@@ -105,4 +106,4 @@ def _lay_out_overheads(ax: Axes, seconds: FloatArray) -> None:
     if len(seconds) <= _MOST_TICKS:
         ax.set_xticks(seconds)
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{1e6 * value:,.6g}"))
-    ax.set_xlabel("Overhead of a transmission (µs)")
+    ax.set_xlabel(f"{label} (µs)")

@@ -54,6 +54,8 @@ def test_only_a_label_that_is_marked_as_maths_is_typeset(tmp_path):
         drawn = svg_of(figure, tmp_path)
         assert drawn.count("α</tspan>") == typeset
         assert r"$\beta$</text>" in drawn
+    with pytest.raises(cclib.InputError, match="Maths takes a text"):
+        cclib.Maths(labels)
 
 
 def test_times_of_zero_stay_in_view():
@@ -280,3 +282,16 @@ def test_no_cap_stands_beyond_the_highest_cap():
     axes = cclib.plot_sweep(cclib.sweep(SMALL, "uniform_coded", max_rate=[None, 1, 2])).axes[0]
     assert [label.get_text() for label in axes.get_xticklabels()] == ["1", "2", "none"]
     assert (np.diff(axes.lines[0].get_ydata()) <= 0).all()
+
+
+@pytest.mark.parametrize(
+    "field, label",
+    [
+        ("height_m", "Height of the transmitter (m)"),
+        ("overhead_s", "Overhead of a transmission (µs)"),
+        ("lookahead_s", "Look-ahead (s)"),
+    ],
+)
+def test_a_swept_field_is_labelled_in_words_with_its_unit(field, label):
+    times = pd.concat(constant(1, **{field: value}) for value in (0.001, 0.002))
+    assert cclib.plot_sweep(times).axes[0].get_xlabel() == label
