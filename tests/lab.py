@@ -126,4 +126,5 @@ def reopen_with_a_new_kernel(page):
     choose(page, "Kernel", "Restart Kernel…")
     with page.expect_response(lambda r: "/restart" in r.url):
         page.locator(".jp-Dialog .jp-mod-accept").click()
+    wait_for_kernel(page)
     page.reload()
