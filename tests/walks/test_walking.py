@@ -108,7 +108,9 @@ def test_the_waits_agree_with_a_separate_implementation():
     """
     schemes = ["single_user_unicast", "multi_user_coded", "uniform_coded"]
     schemes.append(Scheme("scheduled", "single_user", "scheduled", backoff_db=24))
-    summary = cclib.summarize(cclib.simulate_walks(Scenario(file_mbit=20), schemes), deadline_s=0.1)
+    waits = cclib.simulate_walks(Scenario(file_mbit=20), schemes)
+    with pytest.warns(cclib.ResultWarning, match="3 rooms hold most of the late visits of scheduled"):
+        summary = cclib.summarize(waits, deadline_s=0.1)
     assert summary["p95"].drop(2).tolist() == pytest.approx([0.142, 0.095, 0.056], rel=0.05)
     assert summary["late"].drop(2).tolist() == pytest.approx([0.17, 0.04, 0.001], abs=0.015)
     uniform = summary.iloc[2]
