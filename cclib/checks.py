@@ -73,12 +73,13 @@ def checking_keywords(cls: Any) -> Any:
     """Have a dataclass refuse an unknown keyword by name, and show the known ones to `_check_keywords`."""
     build = cls.__init__
     fields = [field.name for field in dataclasses.fields(cls)]
+    public = [name for name in fields if not name.startswith("_")]
 
     @functools.wraps(build)
     def checked(self: Any, *arguments: Any, **keywords: Any) -> None:
         for name in keywords:
             if name not in fields:
-                raise InputError(f"a {cls.__name__} has no field {name!r} ({suggestion(name, fields)})")
+                raise InputError(f"a {cls.__name__} has no field {name!r} ({suggestion(name, public)})")
         build(self, *arguments, **keywords)
         if hasattr(self, "_check_keywords"):
             self._check_keywords(dict(zip(fields, arguments, strict=False)) | keywords)

@@ -14,7 +14,7 @@ from cclib.deliveries.interface import Delivery, Drops, OnlyATime
 from cclib.deliveries.sampling import SUMMED_IN_A_STUDY
 from cclib.errors import InputError, warn
 from cclib.running.resolving import resolve
-from cclib.study.assembly import delivery_of
+from cclib.study.assembly import assemble
 from cclib.study.scenario import Scenario, checked
 from cclib.study.scheme import Scheme
 from cclib.venues.radio_map import decibels
@@ -62,17 +62,18 @@ def explain(scenario: Scenario, scheme: str | Scheme, drop: int = 0) -> pd.DataF
     job = resolve(scenario, [scheme])
     [chosen] = job.schemes
     [drops] = job.draw(np.array([drop]))
-    delivery = delivery_of(chosen, scenario)
+    delivery = assemble(chosen, scenario).delivery
+    price = delivery.link.price
     what = f"drop {drop} of scheme {chosen.name!r}"
 
     parts: dict[str, list[Any]] = {name: [] for name in _COLUMNS}
     cells = drops.about(0).cells
     start_s, count = 0.0, 0
     for users, sizes, interference in _listed(delivery, drops, what):
-        data_share = float(delivery.link.data_share(np.array(users.size)))
+        price.require_air_for(np.array(users.size))
         sent = delivery.link.send(drops.channels[0, users], sizes, interference)
-        data_s = sent.time * scenario.seconds
-        duration_s = data_s / data_share + scenario.overhead_s
+        airtime = price.airtime(sent.time, sizes.max(), users.size)
+        duration_s = price.seconds(airtime, 1)
         values = {
             "transmission": count,
             "start_s": start_s,
@@ -83,7 +84,7 @@ def explain(scenario: Scenario, scheme: str | Scheme, drop: int = 0) -> pd.DataF
             "sinr_db": decibels(sent.sinr),
             "rate": sent.rates,
             "power": sent.power,
-            "pilots_s": data_s / data_share - data_s,
+            "pilots_s": (airtime - sent.time) * price.file_s,
             "overhead_s": scenario.overhead_s,
         }
         for name, value in values.items():

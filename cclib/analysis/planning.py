@@ -18,7 +18,7 @@ from cclib.running.resolving import Schemes, listed_schemes, name_of, resolved
 from cclib.running.simulation import simulate
 from cclib.running.tuning import Searcher
 from cclib.study.allocator import Allocator
-from cclib.study.assembly import delivery_of, fixed_profiles, least_memory, placement_of, seats_of
+from cclib.study.assembly import assemble, fixed_profiles, least_memory, seats_of
 from cclib.study.scenario import Scenario, chances, checked, room_of, venue_of
 from cclib.study.scheme import Scheme
 
@@ -79,8 +79,8 @@ def describe(scenario: Scenario, schemes: Schemes = None) -> pd.DataFrame:
 
 
 def _description(scheme: Scheme, scenario: Scenario, allocators: list[Allocator]) -> dict[str, Any]:
-    placement = placement_of(scheme, scenario)
-    cached = np.array([allocator.cached(placement) for allocator in allocators])
+    assembled = assemble(scheme, scenario)
+    cached = np.array([allocator.cached(assembled.placement) for allocator in allocators])
     expected = chances(scheme.occupancy, scenario)
     if expected is not None:
         cached = cached[:, expected > 0]
@@ -94,7 +94,7 @@ def _description(scheme: Scheme, scenario: Scenario, allocators: list[Allocator]
         "transmissions": None,
         "profiles": fixed_profiles(scheme),
     }
-    row |= delivery_of(scheme, scenario).price(cached)
+    row |= assembled.delivery.description(cached)
     if scheme.scheduler is not None and row["profiles"] and row["transmissions"]:
         row["transmissions"] //= math.ceil(scenario.users / seats_of(scheme, scenario))
     return row

@@ -1,4 +1,4 @@
-"""The paper's delivery in a study, coded or unicast, and the price of any delivery by arrays."""
+"""The paper's delivery in a study, coded or unicast, and the description of any delivery by arrays."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,16 +8,14 @@ import numpy as np
 from cclib.checks import FloatArray
 from cclib.deliveries.interface import Delivery, Drops, Timing
 from cclib.deliveries.profiles import SharedCaches
-from cclib.deliveries.sampling import SUMMED_IN_A_STUDY
 from cclib.link.kernels.batch import Batch
-from cclib.link.kernels.mean_times import MIN_ROUNDS
 from cclib.link.timing import Link
 from cclib.paper.lapda import ArrayFamily
 from cclib.paper.memory_sharing import split_files, sub_phases
 from cclib.paper.mlpda import MLPDA
 
 
-def price_of_arrays(caches: SharedCaches | ArrayFamily, cached: FloatArray) -> dict[str, Any]:
+def description_of_arrays(caches: SharedCaches | ArrayFamily, cached: FloatArray) -> dict[str, Any]:
     """The DoF, subfiles and transmissions of (rooms, S) fractions, with memory shared between arrays."""
     ladder, steps = caches.ladder, caches.steps
     step, lower = split_files(cached, steps)
@@ -53,7 +51,10 @@ class ByProfiles(Delivery):
         self._caches = caches
         # Multicast arrays are those of one antenna, however many the transmitter has.
         self._antennas = 1 if link.multicast else antennas
-        self.microseconds = _guess_microseconds(caches, link)
+
+    @property
+    def has_curves(self) -> bool:
+        return self.link.has_curves and self._caches.has_curves
 
     def transmissions(self, drops: Drops, d: int) -> Iterator[Batch]:
         step, _, loads = sub_phases(drops.cached[d], self._caches.steps)
@@ -68,22 +69,5 @@ class ByProfiles(Delivery):
     def arrays(self) -> list[MLPDA]:
         return [array.build(self._antennas) for array in self._caches.ladder]
 
-    def price(self, cached: FloatArray) -> dict[str, Any]:
-        return price_of_arrays(self._caches, cached) | {"streams": self._caches.streams}
-
-
-def _guess_microseconds(caches: SharedCaches, link: Link) -> float:
-    """The cost of a drop in which users cache about a third of their files."""
-    if link.has_curves and caches.has_curves:
-        if caches.top_level == 0:
-            return 2 * caches.users
-        if caches.profiles <= 8:
-            return 10 * caches.users
-        return 10 * caches.users + 60 * caches.profiles
-    step = max(caches.profiles // 3, 1)
-    highest_that_sends = len(caches.ladder) - 2
-    array = caches.ladder[min(step, highest_that_sends)]
-    solved = array.transmissions
-    if solved > SUMMED_IN_A_STUDY:
-        solved = MIN_ROUNDS * caches.profiles
-    return 300 + solved * link.microseconds(array.dof)
+    def description(self, cached: FloatArray) -> dict[str, Any]:
+        return description_of_arrays(self._caches, cached) | {"streams": self._caches.streams}

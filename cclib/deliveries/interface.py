@@ -1,9 +1,9 @@
-"""What a study asks of a delivery. `assembly.delivery_of` picks the kind.
+"""What a study asks of a delivery. `study/assembly.py` picks the kind.
 
 A delivery says who is sent how much, and who disturbs whom. Its link says how long that takes.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
 from cclib.errors import InputError
 from cclib.link.kernels.batch import Batch
-from cclib.link.timing import Link
+from cclib.link.timing import Link, Total
 from cclib.paper.mlpda import MLPDA
 
 
@@ -49,7 +49,7 @@ class Drops(NamedTuple):
 
 
 class Timing(NamedTuple):
-    """What the delivery of D drops takes. Each field has the shape (D,)."""
+    """What the delivery of D drops takes. Each field is that of `Total`, with the shape (D,)."""
 
     times: FloatArray  # with pilots, if a whole file takes 1 at 1 bit/s/Hz
     estimated: BoolArray  # whether the time comes from a sample of the transmissions
@@ -60,19 +60,13 @@ class Timing(NamedTuple):
         """A timing to be filled in."""
         return cls(np.zeros(drops), np.zeros(drops, bool), np.zeros(drops))
 
-    def seconds(self, file_s: float, overhead_s: float) -> FloatArray:
-        """The times, if a file takes `file_s` at 1 bit/s/Hz, and each transmission `overhead_s` more."""
-        on_the_air = self.times * file_s
-        if overhead_s == 0:
-            return on_the_air
-        if not np.isfinite(self.transmissions).all():
-            raise InputError("a drop has over 10^308 transmissions, so their overhead_s cannot be counted")
-        return on_the_air + self.transmissions * overhead_s
-
-    def add(self, d: int, batch: Batch, time: float) -> None:
-        """Count some transmissions of the d-th drop, which take this time in all."""
-        self.times[d] += time
-        self.transmissions[d] += np.count_nonzero(batch.listeners())
+    @classmethod
+    def of(cls, totals: list[Total]) -> "Timing":
+        """The timing of drops with these totals."""
+        timing = cls.zeros(len(totals))
+        for column, values in zip(timing, zip(*totals, strict=True), strict=False):
+            column[:] = values
+        return timing
 
 
 class OnlyATime(InputError):
@@ -83,25 +77,32 @@ class Delivery(Protocol):
     """A scheme's delivery in one scenario. One that lists its transmissions needs no other method."""
 
     link: Link
-    microseconds: float  # a rough guess at one drop's cost, to size chunks and previews
+
+    @property
+    def has_curves(self) -> bool:
+        """Whether its times come from the fast path."""
+        return False
 
     def transmissions(self, drops: Drops, d: int) -> Iterator[Batch]:
         """The transmissions that complete the files of the d-th of the drops, in order."""
         raise OnlyATime("a lower limit is only a time, and has no transmissions")
 
+    def total(self, drops: Drops, d: int) -> Total:
+        """What the d-th drop comes to."""
+        return self.total_of(self.transmissions(drops, d), drops, d)
+
+    def total_of(self, planned: Iterable[Batch], drops: Drops, d: int) -> Total:
+        """The sum over transmissions that would complete the files of the d-th drop."""
+        return self.link.total(drops.channels[d], (drops.scaled(d, batch) for batch in planned))
+
     def times(self, drops: Drops) -> Timing:
-        """The sum over each drop's transmissions. A kind of delivery may know a faster way to it."""
-        timing = Timing.zeros(len(drops.channels))
-        for d, channels in enumerate(drops.channels):
-            for planned in self.transmissions(drops, d):
-                batch = drops.scaled(d, planned)
-                timing.add(d, batch, self.link.times(channels, batch).sum())
-        return timing
+        """The totals of all drops. A kind of delivery may know a faster way to them."""
+        return Timing.of([self.total(drops, d) for d in range(len(drops.cached))])
 
     def arrays(self) -> list[MLPDA]:
         """Its arrays, built in full."""
         return []
 
-    def price(self, cached: FloatArray) -> dict[str, Any]:
+    def description(self, cached: FloatArray) -> dict[str, Any]:
         """The columns of `describe` that it can fill, for the (rooms, S) fractions `cached`."""
         return {}

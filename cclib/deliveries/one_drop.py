@@ -16,6 +16,7 @@ from cclib.errors import warn
 from cclib.link.directions import Beamformer
 from cclib.link.modem import Modem
 from cclib.link.multicast import best_codeword
+from cclib.link.price import Price
 from cclib.link.timing import Link
 from cclib.paper.memory_sharing import sub_phases
 from cclib.paper.shared_cache import checked_streams, shared_cache_transmissions
@@ -65,7 +66,7 @@ def delivery_time(
     """
     channels, cached = checked_drop(channels, cached)
     caches = _caches(channels, coded, streams)
-    link = Link(solver, beamformer, modem=Modem.of(snr_gap_db, max_rate))
+    link = Link(solver, beamformer, price=Price(Modem.of(snr_gap_db, max_rate)))
     summed = SUMMED_IN_ONE_DROP if solver == "duality" else SUMMED_IN_A_STUDY
     times, estimated, _ = caches.times(channels[None], cached[None], np.zeros(1, np.int64), link, summed)
     if estimated[0]:
@@ -127,7 +128,7 @@ def delivery_bound(
     `multicast` to all K users, with sizes 1 - m_k. It holds for caches that store plain parts of files.
     """
     channels, cached = checked_drop(channels, cached)
-    return bound_time(channels, 1 - cached, Link(solver, modem=Modem.of(snr_gap_db, max_rate)))
+    return bound_time(channels, 1 - cached, Link(solver, price=Price(Modem.of(snr_gap_db, max_rate))))
 
 
 def bound_time(channels: ComplexArray, sizes: FloatArray, link: Link) -> float:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from cclib.checks import ComplexArray, FloatArray
-from cclib.deliveries.by_arrays import price_of_arrays
-from cclib.deliveries.interface import Delivery, Drops, Timing
+from cclib.deliveries.by_arrays import description_of_arrays
+from cclib.deliveries.interface import Delivery, Drops
 from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, sampled_mean
 from cclib.errors import InputError
 from cclib.link.kernels.batch import Batch
-from cclib.link.timing import Link
+from cclib.link.timing import Link, Total
 from cclib.paper.lapda import ArrayFamily
 from cclib.paper.memory_sharing import sub_phases
 from cclib.paper.mlpda import MLPDA
@@ -30,8 +30,6 @@ def require_single_antenna(array: MLPDA) -> None:
 
 class ByFamily(Delivery):
     """A family of arrays at different cache fractions, between which memory is shared."""
-
-    microseconds = 5_000
 
     def __init__(self, family: ArrayFamily, link: Link) -> None:
         if link.multicast:
@@ -56,19 +54,18 @@ class ByFamily(Delivery):
     def transmissions(self, drops: Drops, d: int) -> Iterator[Batch]:
         return iter(self._sub_phases(drops, d).values())
 
-    def times(self, drops: Drops) -> Timing:
-        timing = Timing.zeros(len(drops.channels))
-        for d, channels in enumerate(drops.channels):
-            for phase, planned in self._sub_phases(drops, d).items():
-                batch = drops.scaled(d, planned)
-                # An array of unknown structure needs a large sample, so only a long multicast is estimated.
-                if self.link.multicast and batch.transmissions > 5 * SUMMED_IN_A_STUDY:
-                    time = self._estimate(channels, batch, 2 * drops.seeds[d] + phase)
-                    timing.estimated[d] = True
-                else:
-                    time = self.link.times(channels, batch).sum()
-                timing.add(d, batch, time)
-        return timing
+    def total(self, drops: Drops, d: int) -> Total:
+        """An array of unknown structure needs a large sample, so only a long multicast is estimated."""
+        summed, sampled = [], {}
+        for phase, planned in self._sub_phases(drops, d).items():
+            if self.link.multicast and planned.transmissions > 5 * SUMMED_IN_A_STUDY:
+                sampled[phase] = drops.scaled(d, planned)
+            else:
+                summed.append(planned)
+        total = self.total_of(summed, drops, d)
+        for phase, batch in sampled.items():
+            total = total.plus(batch, self._estimate(drops.channels[d], batch, 2 * drops.seeds[d] + phase))
+        return total._replace(estimated=bool(sampled))
 
     def _estimate(self, channels: ComplexArray, batch: Batch, seed: int) -> float:
         def rounds(rng: np.random.Generator, count: int) -> FloatArray:
@@ -80,5 +77,5 @@ class ByFamily(Delivery):
     def arrays(self) -> list[MLPDA]:
         return list(self._family.given)
 
-    def price(self, cached: FloatArray) -> dict[str, Any]:
-        return price_of_arrays(self._family, cached)
+    def description(self, cached: FloatArray) -> dict[str, Any]:
+        return description_of_arrays(self._family, cached)

@@ -175,10 +175,10 @@ class SharedCaches:
             groups = self.levels[steps] + 1
             sampling = np.where(sampled, seeds, _NO_SAMPLE)
             nulling = link.beamformer == "zero_forcing"
-            if link.pilot_share:
-                link.data_share(self._most_listeners(loads, groups))  # which refuses too many
+            if link.price.pilot_share:
+                link.price.require_air_for(self._most_listeners(loads, groups))
             means = mean_transmission_times(
-                channels, loads, self.profiles, groups, sampling, link.modem, nulling, link.pilot_share
+                channels, loads, self.profiles, groups, sampling, link.price, nulling
             )
         # The fast path does not know every link and array, and may give up on a sub-phase.
         for i in np.flatnonzero(np.isnan(means)):
@@ -229,7 +229,7 @@ class SharedCaches:
         pieces = min(array.transmissions, 10**30) / array.turns
         sizes = loads / pieces
         if seed == _NO_SAMPLE:
-            total = sum(link.times(channels, batch).sum() for batch in self.batches(array, sizes))
+            total = link.total(channels, self.batches(array, sizes)).time
             return pieces * total / array.transmissions
 
         def rounds(rng: np.random.Generator, count: int) -> FloatArray:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from cclib import checks
-from cclib.deliveries.interface import Delivery, Drops, OnlyATime, Timing
+from cclib.deliveries.interface import Delivery, Drops, OnlyATime
 from cclib.deliveries.yielded import Account, as_batch, read_transmission
 from cclib.errors import InputError, blaming
 from cclib.link.kernels.batch import Batch
-from cclib.link.timing import Link
+from cclib.link.timing import Link, Total
 
 _BLOCK = 200  # transmissions that are checked and solved at once
 
@@ -28,8 +28,6 @@ class ByRule(Delivery):
     `scenario` is only handed on to the rule, and `scheme` is the name that errors give.
     """
 
-    microseconds = 5_000
-
     def __init__(self, rule: Callable[..., Any], scenario: object, scheme: str, link: Link) -> None:
         self.link = link
         self._rule = rule
@@ -43,18 +41,12 @@ class ByRule(Delivery):
             raise OnlyATime("its rule returns only a time; have it yield its transmissions")
         return given
 
-    def times(self, drops: Drops) -> Timing:
-        timing = Timing.zeros(len(drops.channels))
-        for d, channels in enumerate(drops.channels):
-            given = self._call(drops, d)
-            if isinstance(given, float):
-                self._refuse_parts(drops, d)
-                timing.times[d] = given
-                continue
-            for planned in given:
-                batch = drops.scaled(d, planned)
-                timing.add(d, batch, self.link.times(channels, batch).sum())
-        return timing
+    def total(self, drops: Drops, d: int) -> Total:
+        given = self._call(drops, d)
+        if isinstance(given, float):
+            self._refuse_parts(drops, d)
+            return Total(given)
+        return self.total_of(given, drops, d)
 
     def _refuse_parts(self, drops: Drops, d: int) -> None:
         """A rule's time is for all that the users lack, and there is no telling what less would take."""

@@ -20,7 +20,6 @@ class Scheduled(Delivery):
         self.link = link
         self._size = size
         self._groups_in_all = profile_count(users, size)
-        self.microseconds = 100 + self._groups_in_all * (200 + link.microseconds(size))
 
     def _groups(self, channels: ComplexArray, loads: FloatArray) -> list[IntArray]:
         """For each of D drops, a row of users for each transmission, padded with -1."""
@@ -58,7 +57,7 @@ class Scheduled(Delivery):
         np.add.at(timing.transmissions, drop_of, batch.listeners() > 0)
         return timing
 
-    def price(self, cached: FloatArray) -> dict[str, Any]:
+    def description(self, cached: FloatArray) -> dict[str, Any]:
         # A file is cut once, into what is cached and what is not.
         subfiles = 2 if ((cached > 0) & (cached < 1)).any() else 1
         transmissions = self._groups_in_all if (cached < 1).any() else 0

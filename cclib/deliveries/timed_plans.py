@@ -13,6 +13,7 @@ from cclib.errors import InputError
 from cclib.link.directions import Beamformer
 from cclib.link.kernels.batch import Batch
 from cclib.link.modem import Modem
+from cclib.link.price import Price
 from cclib.link.timing import Link
 from cclib.paper.lapda import LocationAwareArrays
 from cclib.paper.mlpda import MLPDA
@@ -57,11 +58,11 @@ class Timed(BasePlan):
         """
         matrix = self.checked_channels(channels)
         multicast = checks.truth("multicast", multicast)
-        link = Link(solver, beamformer, multicast, modem=Modem.of(snr_gap_db, max_rate))
+        link = Link(solver, beamformer, multicast, price=Price(Modem.of(snr_gap_db, max_rate)))
         if multicast:
             require_single_antenna(self._any_array)
         batches = (Batch.of_array(phase.common, phase.loads) for phase in self.phases)
-        return float(sum(link.times(matrix, batch).sum() for batch in batches))
+        return float(link.total(matrix, batches).time)
 
 
 class TimedPlan(Plan, Timed):

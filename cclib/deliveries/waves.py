@@ -49,7 +49,10 @@ class InWaves(Delivery):
         self._streams = streams
         self._seats = profiles * streams
         self._most_waves = profile_count(users, self._seats)
-        self.microseconds = self._most_waves * full.microseconds
+
+    @property
+    def has_curves(self) -> bool:
+        return self._full.has_curves
 
     def _waves(self, drops: Drops) -> _Waves:
         drop, user = np.nonzero(drops.cached < 1)
@@ -117,8 +120,8 @@ class InWaves(Delivery):
         entries[is_sent] = counted + 1
         return MLPDA(entries, array.antennas)
 
-    def price(self, cached: FloatArray) -> dict[str, Any]:
-        price = self._full.price(cached)
-        price["dof"] *= min(self._users / self._seats, 1)
-        price["transmissions"] *= self._most_waves
-        return price
+    def description(self, cached: FloatArray) -> dict[str, Any]:
+        described = self._full.description(cached)
+        described["dof"] *= min(self._users / self._seats, 1)
+        described["transmissions"] *= self._most_waves
+        return described

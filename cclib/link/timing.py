@@ -1,19 +1,21 @@
 """The link: how transmissions are put on the air, and how long each then takes."""
 
-import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from cclib import checks
-from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
-from cclib.errors import InputError, PilotError
+from cclib.checks import BoolArray, ComplexArray, FloatArray
+from cclib.errors import InputError
 from cclib.link.directions import Beamformer, checked_beamformer, unit_directions
 from cclib.link.kernels import duality
 from cclib.link.kernels.batch import Batch
-from cclib.link.modem import SHANNON, Modem
+from cclib.link.modem import Modem
 from cclib.link.multicast import best_codeword, multicast_times
+from cclib.link.price import FREE, Price
 from cclib.link.transmission import SOLVERS, best_beams
 from cclib.paper.signal_model import sinr
 
@@ -29,19 +31,31 @@ class Sent(NamedTuple):
     power: FloatArray  # a share of all; NaN under multicast, where nobody has a beam of their own
 
 
+class Total(NamedTuple):
+    """What some transmissions of one drop come to."""
+
+    time: float = 0.0  # on the air, if a whole file takes 1 at 1 bit/s/Hz
+    estimated: bool = False  # whether that comes from a sample of them
+    transmissions: float = 0.0  # that send anything
+
+    def plus(self, batch: Batch, time: float) -> "Total":
+        """The total with some more transmissions, which take this time in all."""
+        sending = np.count_nonzero(batch.listeners())
+        return Total(self.time + time, self.estimated, self.transmissions + sending)
+
+
 @dataclass(frozen=True)
 class Link:
     """A beam for each user, as in the paper, or with `multicast` one codeword for all of them.
 
-    `name` is what errors call the beamformer. Each user of a transmission takes `pilot_share` of the air.
+    `name` is what errors call the beamformer.
     """
 
     solver: str = "duality"
     beamformer: Beamformer = "optimal"
     multicast: bool = False
     name: str = "the beamformer"
-    modem: Modem = SHANNON
-    pilot_share: float = 0.0
+    price: Price = FREE
 
     def __post_init__(self) -> None:
         checks.choice("solver", self.solver, SOLVERS)
@@ -51,25 +65,18 @@ class Link:
             )
 
     @property
+    def modem(self) -> Modem:
+        return self.price.modem
+
+    @cached_property
     def has_curves(self) -> bool:
-        """Whether `power_curves` knows it, which is a faster way to the same times."""
-        known = self.beamformer in ("optimal", "zero_forcing")
-        return known and self.solver == "duality" and not self.multicast
+        """Whether `power_curves` knows it, which is a faster way to the same times.
 
-    def microseconds(self, users: float) -> float:
-        """A rough guess at the cost of one transmission to so many users."""
-        return 5 * users + users**2 / 4 + 200 * callable(self.beamformer)
-
-    def data_share(self, listeners: IntArray) -> FloatArray:
-        """What pilots leave of the air in transmissions to so many users."""
-        most = listeners.max(initial=0)
-        if most * self.pilot_share > 1 - 1e-9:
-            raise PilotError(
-                f"pilots would fill the air: a transmission serves {most} users, and the pilots of each take "
-                f"{self.pilot_share:g} of it (pilot_share). Lower that share, or serve fewer users at once, "
-                "by fewer streams or a lower top_level"
-            )
-        return 1 - listeners * self.pilot_share
+        The curves know only the fields named here. Any other, also a new one, must have its default.
+        """
+        if self.beamformer not in ("optimal", "zero_forcing"):
+            return False
+        return self == Link(beamformer=self.beamformer, name=self.name, price=self.price)
 
     def send(self, channels: ComplexArray, sizes: FloatArray, interference: BoolArray) -> Sent:
         """Solve one transmission in full, without its pilots. The arguments are those of `beamform`."""
@@ -81,28 +88,35 @@ class Link:
         power = (np.abs(beams.vectors) ** 2).sum(axis=1)
         return Sent(beams.time, sinr(channels, beams.vectors, interference), beams.rates, power)
 
+    def total(self, channels: ComplexArray, batches: Iterable[Batch]) -> Total:
+        """The sum over some transmissions of one drop."""
+        total = Total()
+        for batch in batches:
+            total = total.plus(batch, self.times(channels, batch).sum())
+        return total
+
     def times(self, channels: ComplexArray, batch: Batch) -> FloatArray:
-        """The time of each transmission with its pilots, over the (K, L) channels."""
+        """The airtime of each transmission, over the (K, L) channels."""
         if batch.transmissions > 1 and batch.users.size * channels.shape[1] > _MOST_ENTRIES:
             halves = np.array_split(np.arange(batch.transmissions), 2)
             return np.concatenate([self.times(channels, batch.select(half)) for half in halves])
         batch = batch.with_data()
-        listeners = np.diff(batch.starts)
-        data_share = self.data_share(listeners)
-        if self.multicast:
-            sizes = np.zeros(len(channels))
-            sizes[batch.users] = batch.sizes  # an array gives a user the same size in all its transmissions
-            times = multicast_times(self.modem.weakened(channels), sizes, batch.members(), self.solver)
-        elif (self.solver, self.beamformer) == ("cvxpy", "optimal"):
-            times = np.where(listeners > 0, np.nan, 0)
-        else:
-            given = unit_directions(self.beamformer, channels, batch, self.name)
-            times = duality.batch_times(channels, batch, given, self.modem.gap)
-        # Where the compiled loop failed, `send` meets the same transmission and says what went wrong.
+        streams = np.diff(batch.starts)
+        self.price.require_air_for(streams)
+        times = self._compiled_times(channels, batch)
+        # Where the compiled loop gave no time, `send` finds it, or says what went wrong.
         for n in np.flatnonzero(np.isnan(times)):
             users, sizes, interference = batch.transmission(n)
             times[n] = self.send(channels[users], sizes, interference).time
-        if self.modem.max_rate < math.inf:
-            transmission = np.repeat(np.arange(len(times)), listeners)
-            np.maximum.at(times, transmission, batch.sizes / self.modem.max_rate)
-        return times / data_share
+        return self.price.airtime(times, batch.largest_sizes(), streams)
+
+    def _compiled_times(self, channels: ComplexArray, batch: Batch) -> FloatArray:
+        """The times that the beams need, all in one call. NaN marks a transmission that is left to `send`."""
+        if self.multicast:
+            sizes = np.zeros(len(channels))
+            sizes[batch.users] = batch.sizes  # an array gives a user the same size in all its transmissions
+            return multicast_times(self.modem.weakened(channels), sizes, batch.members(), self.solver)
+        if (self.solver, self.beamformer) == ("cvxpy", "optimal"):
+            return np.where(batch.listeners() > 0, np.nan, 0)
+        given = unit_directions(self.beamformer, channels, batch, self.name)
+        return duality.batch_times(channels, batch, given, self.modem.gap)

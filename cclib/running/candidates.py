@@ -8,7 +8,7 @@ import numpy as np
 
 from cclib.deliveries.constructions import partition_classes
 from cclib.paper.shared_cache import profile_count
-from cclib.study.assembly import delivery_of, least_fraction, profiles_of
+from cclib.study.assembly import assemble, least_fraction, profiles_of
 from cclib.study.built_in import Search
 from cclib.study.scenario import Scenario
 from cclib.study.scheme import PAPER_SCHEMES, Scheme
@@ -140,5 +140,5 @@ def _within_limit(scheme: Scheme, scenario: Scenario) -> bool:
         profiles = profiles_of(scheme, scenario)
         between_levels = (np.arange(profiles) + 0.5) / profiles
         possible = np.maximum(between_levels, least_fraction(scheme, scenario) or 0)
-    price = delivery_of(scheme, scenario).price(possible[None])
-    return price["subpacketization"] <= scenario.max_subpacketization
+    described = assemble(scheme, scenario).delivery.description(possible[None])
+    return described["subpacketization"] <= scenario.max_subpacketization

@@ -11,9 +11,10 @@ import numpy as np
 from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.deliveries.interface import Drops, Whereabouts
 from cclib.errors import PilotError
+from cclib.running import cost
 from cclib.running.work import NEVER_S, Places, Rows, even_spans
 from cclib.study.allocator import Allocator
-from cclib.study.assembly import delivery_of, delivery_seconds, placement_of
+from cclib.study.assembly import assemble
 from cclib.study.scenario import Scenario, chances, venue_of
 from cclib.study.scheme import Scheme
 from cclib.venues import draws
@@ -66,9 +67,7 @@ class Job:
     @property
     def microseconds_a_drop(self) -> float:
         """A rough guess at the cost, good enough to size chunks and previews."""
-        if self.scenario.solver == "cvxpy":
-            return 1e7 * len(self.schemes)
-        return sum(delivery_of(scheme, self.scenario).microseconds for scheme in self.schemes)
+        return sum(cost.microseconds(scheme, self.scenario) for scheme in self.schemes)
 
     def draw(self, drops: IntArray) -> list[Drops]:
         """These drops, as the delivery of each scheme gets them."""
@@ -77,7 +76,7 @@ class Job:
         root = draws.root_key(scenario.seed, self.training)
         rooms = drops % scenario.rooms
         keys = draws.drop_keys(root, rooms, drops)
-        placements = [placement_of(scheme, scenario) for scheme in self.schemes]
+        placements = [assemble(scheme, scenario).placement for scheme in self.schemes]
         crowd = chances(scenario.occupancy, scenario)
 
         shape = len(drops), scenario.users
@@ -112,10 +111,8 @@ class Job:
         rows = np.empty(len(places), [("place", "i8"), ("seconds", "f8", each), ("estimated", "?", each)])
         rows["place"] = places
         for i, drops in enumerate(self.draw(self.drops(places))):
-            scheme = self.schemes[i]
-            delivery = delivery_of(scheme, self.scenario)
             try:
-                seconds, estimated = delivery_seconds(delivery, drops, self.scenario, scheme.name)
+                seconds, estimated = assemble(self.schemes[i], self.scenario).seconds(drops)
             except PilotError:
                 if not self.training:
                     raise

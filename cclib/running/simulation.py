@@ -14,7 +14,6 @@ import pandas as pd
 from cclib import checks
 from cclib.deliveries.interface import OnlyATime
 from cclib.errors import InputError, warn
-from cclib.link.modem import SHANNON
 from cclib.running.chunks import Job
 from cclib.running.drop_study import DropStudy
 from cclib.running.execution import run_jobs
@@ -24,8 +23,8 @@ from cclib.running.study import Study, point_record
 from cclib.running.sweeping import is_list, sweep_points
 from cclib.running.tuning import Searcher
 from cclib.running.walk_study import WalkStudy
-from cclib.study.assembly import delivery_of
-from cclib.study.scenario import Scenario, checked, modem_of
+from cclib.study.assembly import assemble
+from cclib.study.scenario import Scenario, changed_in, checked
 from cclib.study.scheme import Scheme
 from cclib.walks.paths import Walks
 from cclib.walks.predictors import PredictorChoice
@@ -43,18 +42,17 @@ def announce(points: Sequence[tuple[Study, Sequence[Scheme]]]) -> None:
         print(_CVXPY_IS_SLOW, file=sys.stderr, flush=True)
     to_try: dict[str, tuple[Scheme, Scenario]] = {}
     for study, schemes in points:
-        scenario = study.scenario
-        if modem_of(scenario) != SHANNON or scenario.overhead_s or scenario.pilot_share:
+        if changed_in(study.scenario, "link"):
             to_try |= {scheme.name: (scheme, study.placed) for scheme in schemes if callable(scheme.delivery)}
     for scheme, scenario in to_try.values():
         [drops] = Job(scenario, (scheme,)).draw(np.array([0]))
         try:
-            delivery_of(scheme, scenario).transmissions(drops, 0)
+            assemble(scheme, scenario).delivery.transmissions(drops, 0)
         except OnlyATime:
+            fields = " and ".join(changed_in(scenario, "link"))
             warn(
-                f"scheme {scheme.name!r} returns only a time, so snr_gap_db and max_rate reach it only if "
-                "its rule applies them itself, and so do overhead_s and pilot_share; have it yield its "
-                "transmissions"
+                f"scheme {scheme.name!r} returns only a time, so the library cannot apply {fields} to it; "
+                "have its rule yield its transmissions"
             )
 
 

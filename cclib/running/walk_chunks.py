@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from cclib.errors import PilotError
+from cclib.running.cost import microseconds
 from cclib.running.turns import between_steps
 from cclib.running.work import NEVER_S, Places, Rows, even_spans
-from cclib.study.assembly import delivery_of
 from cclib.study.scenario import Scenario, venue_of
 from cclib.study.scheme import Scheme
 from cclib.walks.bookkeeping import TICK_S
@@ -41,7 +41,7 @@ class WalkJob:
         """A rough guess at what a second of one room's walk costs, good enough to size chunks."""
         users, ticks_ahead = self.scenario.users, self.settings.ticks_ahead
         # Light load makes many rounds of a few users, which cost about as much as one drop of them all.
-        cost = delivery_of(self.scheme, self.scenario).microseconds + 8 * users
+        cost = microseconds(self.scheme, self.scenario) + 8 * users
         if self.scheme.scheduler is not None:
             cost += 2_000
         if callable(self.settings.predictor):

@@ -1,8 +1,9 @@
-"""What a scheme comes to in a scenario: its placement, and its delivery."""
+"""What a scheme comes to in a scenario: its placement, its profiles and its delivery."""
 
 from __future__ import annotations
 
 import copy
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,12 +21,54 @@ from cclib.errors import InputError, PilotError
 from cclib.link.timing import Link
 from cclib.paper.shared_cache import profile_count
 from cclib.study.allocator import Placement
-from cclib.study.scenario import Scenario, chances, modem_of
-from cclib.study.scheme_fields import SchemeFields
+from cclib.study.scenario import Scenario, chances, price_of
+from cclib.study.scheme_fields import LIMITS, SchemeFields
 
 
-def as_told(scheme: SchemeFields, scenario: Scenario) -> Scenario:
-    """The scenario that the scheme's own functions are given: it has the scheme's streams."""
+class Assembled(NamedTuple):
+    """A scheme in one scenario."""
+
+    name: str
+    told: Scenario  # what the scheme's own functions are given: the scenario, with the scheme's streams
+    placement: Placement
+    profiles: int  # among which a scheduler chooses
+    delivery: Delivery
+
+    def seconds(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
+        """What the delivery takes for some drops, and which of those times are estimates."""
+        try:
+            timing = self.delivery.times(drops)
+            return self.delivery.link.price.seconds(timing.times, timing.transmissions), timing.estimated
+        except PilotError as error:
+            raise PilotError(f"under scheme {self.name!r}, {error}") from None
+
+
+def assemble(scheme: SchemeFields, scenario: Scenario) -> Assembled:
+    """The scheme's parts. A lower limit has those of its scheme, and only another delivery."""
+    told = _as_told(scheme, scenario)
+    placement = Placement(
+        policy=scheme.placement,
+        scheme=scheme.name,
+        scenario=told,
+        users=seats_of(scheme, scenario),
+        streams=streams_of(scheme, scenario),
+        floor=least_fraction(scheme, scenario),
+        backoff_db=scheme.backoff_db,
+        occupancy=scheme.occupancy,
+    )
+    # Scheduled unicast can put any users into a group, as if they all had one profile.
+    profiles = 1 if _made_for(scheme) == "scheduled" else profiles_of(scheme, scenario)
+    return Assembled(scheme.name, told, placement, profiles, _delivery(scheme, told))
+
+
+def _made_for(scheme: SchemeFields) -> object:
+    """The delivery that the scheme's profiles are made for. For a lower limit, it is that of its scheme."""
+    if scheme.delivery in LIMITS:
+        return scheme._limit_of
+    return scheme.delivery
+
+
+def _as_told(scheme: SchemeFields, scenario: Scenario) -> Scenario:
     if scheme.streams or scheme.multicast or scheme.scheduler is not None:
         scenario = copy.copy(scenario)
         vars(scenario)["streams"] = streams_of(scheme, scenario)
@@ -43,7 +86,7 @@ def fixed_profiles(scheme: SchemeFields) -> int | None:
     Unicast cancels nothing, so any users can share a transmission. Its fixed groups would undo a scheduler's
     choice, and so under a scheduler it has one profile.
     """
-    if scheme.profiles is None and scheme.scheduler is not None and scheme.delivery == "unicast":
+    if scheme.profiles is None and scheme.scheduler is not None and _made_for(scheme) == "unicast":
         return 1
     return scheme.profiles
 
@@ -77,26 +120,18 @@ def least_memory(scheme: SchemeFields, scenario: Scenario) -> float:
     return (least_fraction(scheme, scenario) or 0) * visited
 
 
-def placement_of(scheme: SchemeFields, scenario: Scenario) -> Placement:
-    """The scheme's placement."""
-    return Placement(
-        policy=scheme.placement,
-        scheme=scheme.name,
-        scenario=as_told(scheme, scenario),
-        users=seats_of(scheme, scenario),
-        streams=streams_of(scheme, scenario),
-        floor=least_fraction(scheme, scenario),
-        backoff_db=scheme.backoff_db,
-        occupancy=scheme.occupancy,
-    )
-
-
-def delivery_of(scheme: SchemeFields, scenario: Scenario) -> Delivery:
-    """The scheme's delivery. This is the one place that asks which kind it is."""
-    users, antennas = scenario.users, scenario.antennas
+def _link(scheme: SchemeFields, scenario: Scenario) -> Link:
+    price = price_of(scenario)
+    if scheme.delivery in LIMITS:
+        price = price.of_a_limit()
     name = f"the beamformer of scheme {scheme.name!r}"
-    modem = modem_of(scenario)
-    link = Link(scenario.solver, scheme.beamformer, scheme.multicast, name, modem, scenario.pilot_share)
+    return Link(scenario.solver, scheme.beamformer, scheme.multicast, name, price)
+
+
+def _delivery(scheme: SchemeFields, scenario: Scenario) -> Delivery:
+    """This is the one place that asks which kind of delivery to make."""
+    users, antennas = scenario.users, scenario.antennas
+    link = _link(scheme, scenario)
     match scheme.delivery:
         case "coded" | "unicast":
             return _by_profiles(scheme, scenario, link)
@@ -105,9 +140,9 @@ def delivery_of(scheme: SchemeFields, scenario: Scenario) -> Delivery:
         case "floor":
             return WithoutInterference(link)
         case "bound":
-            return Bound(users, link)
+            return Bound(link)
         case rule if callable(rule):
-            return ByRule(rule, as_told(scheme, scenario), scheme.name, link)
+            return ByRule(rule, scenario, scheme.name, link)
     family = scheme._family
     if family.users != users or family.antennas > antennas:
         raise InputError(
@@ -132,17 +167,6 @@ def _by_profiles(scheme: SchemeFields, scenario: Scenario, link: Link) -> Delive
     return InWaves(delivery, scenario.users, profiles, streams)
 
 
-def delivery_seconds(
-    delivery: Delivery, drops: Drops, scenario: Scenario, name: str
-) -> tuple[FloatArray, BoolArray]:
-    """What the delivery of the scheme `name` takes for some drops, in seconds, and which are estimates."""
-    try:
-        timing = delivery.times(drops)
-    except PilotError as error:
-        raise PilotError(f"under scheme {name!r}, {error}") from None
-    return timing.seconds(scenario.seconds, scenario.overhead_s), timing.estimated
-
-
 def check_fits(scheme: SchemeFields, scenario: Scenario) -> None:
     """Refuse a scheme that needs other users, more antennas or more memory than the scenario has."""
     streams = streams_of(scheme, scenario)
@@ -156,4 +180,4 @@ def check_fits(scheme: SchemeFields, scenario: Scenario) -> None:
             f"{least_fraction(scheme, scenario):.4g} of a file, "
             f"but cache_fraction is {scenario.cache_fraction:g}"
         )
-    delivery_of(scheme, scenario)
+    assemble(scheme, scenario)

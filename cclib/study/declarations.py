@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from cclib import checks
@@ -11,7 +12,8 @@ from cclib.errors import InputError
 LARGEST_COUNT = 2**63 - 1
 
 
-class Whole(NamedTuple):
+@dataclass(frozen=True)
+class Whole:
     """A whole number from `low` to `high`."""
 
     low: int
@@ -21,7 +23,8 @@ class Whole(NamedTuple):
         return checks.count(name, value, self.low, self.high)
 
 
-class Between(NamedTuple):
+@dataclass(frozen=True)
+class Between:
     """A number from `low` to `high`."""
 
     low: float
@@ -31,7 +34,8 @@ class Between(NamedTuple):
         return checks.number(name, value, self.low, self.high)
 
 
-class Positive(NamedTuple):
+@dataclass(frozen=True)
+class Positive:
     """A number above 0, up to `high`."""
 
     high: float = math.inf
@@ -40,7 +44,8 @@ class Positive(NamedTuple):
         return checks.positive(name, value, self.high)
 
 
-class Share(NamedTuple):
+@dataclass(frozen=True)
+class Share:
     """A number from 0 to below 1. `at_1` says what would be wrong with 1."""
 
     at_1: str
@@ -52,7 +57,8 @@ class Share(NamedTuple):
         return share
 
 
-class Brief(NamedTuple):
+@dataclass(frozen=True)
+class Brief:
     """A time from 0 to 1 s. A larger number was most likely meant in microseconds."""
 
     def __call__(self, name: str, value: Any) -> float:
@@ -64,7 +70,8 @@ class Brief(NamedTuple):
         return seconds
 
 
-class OneOf(NamedTuple):
+@dataclass(frozen=True)
+class OneOf:
     """One of some words."""
 
     words: tuple[str, ...]

@@ -14,6 +14,7 @@ from cclib import checks
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.errors import InputError, warn
 from cclib.link.modem import CAP_RANGE, GAP_RANGE_DB, Modem
+from cclib.link.price import Price
 from cclib.link.transmission import SOLVERS
 from cclib.paper.hall import edge_distance
 from cclib.study.declarations import Between, Brief, OneOf, Positive, Share, Whole, declarations_of, declare
@@ -295,9 +296,10 @@ def unused_fields(scenario: Scenario) -> dict[str, str]:
     return dict.fromkeys(budget, "without tx_power_dbm, since edge_snr_db fixes the SNR; give a power too")
 
 
-def modem_of(scenario: Scenario) -> Modem:
-    """The scenario's gap and cap."""
-    return Modem.of(scenario.snr_gap_db, scenario.max_rate)
+def price_of(scenario: Scenario) -> Price:
+    """What sending costs in the scenario."""
+    modem = Modem.of(scenario.snr_gap_db, scenario.max_rate)
+    return Price(modem, scenario.seconds, scenario.pilot_share, scenario.overhead_s)
 
 
 def venue_of(scenario: Scenario) -> Venue:

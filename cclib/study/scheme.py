@@ -12,7 +12,7 @@ from cclib.checks import FloatArray
 from cclib.errors import InputError, warn
 from cclib.paper.mlpda import MLPDA
 from cclib.study.allocator import Allocator
-from cclib.study.assembly import check_fits, delivery_of, placement_of
+from cclib.study.assembly import assemble, check_fits
 from cclib.study.built_in import (
     BOUND_SUFFIX,
     BUILT_IN,
@@ -116,6 +116,9 @@ class Scheme(SchemeFields):
         return self._with_time("bound", BOUND_SUFFIX)
 
     def _with_time(self, delivery: str, suffix: str) -> Scheme:
+        limit_of = self._limit_of
+        if self.scheduler is not None and self.delivery in ("unicast", "scheduled"):
+            limit_of = str(self.delivery)
         limit = self.replace(
             name="unnamed",
             delivery=delivery,
@@ -123,6 +126,7 @@ class Scheme(SchemeFields):
             top_level=None,
             beamformer="optimal",
             multicast=False,
+            _limit_of=limit_of,
         )
         return renamed(limit, self.name + suffix)
 
@@ -130,11 +134,11 @@ class Scheme(SchemeFields):
         """(S,) cached fractions m(s) in one of the scenario's rooms."""
         allocator = Allocator(scenario, room_of(scenario, room))
         check_fits(self, scenario)
-        return allocator.cached(placement_of(self, scenario))
+        return allocator.cached(assemble(self, scenario).placement)
 
     def arrays(self, scenario: Scenario) -> list[MLPDA]:
         """The family of arrays that the scheme delivers with, for `LAPDA(arrays, cached)`."""
-        arrays = delivery_of(self, scenario).arrays()
+        arrays = assemble(self, scenario).delivery.arrays()
         if not arrays:
             raise InputError(f"scheme {self.name!r} delivers without arrays")
         return arrays

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -24,7 +24,8 @@ from cclib.venues.occupancy import Occupancy
 PlacementRule = Callable[..., ArrayLike]
 DeliveryRule = Callable[..., Any]
 Scheduler = Callable[..., ArrayLike]
-DELIVERIES = ("coded", "unicast", "scheduled", "floor", "bound")
+LIMITS = ("floor", "bound")
+DELIVERIES = ("coded", "unicast", "scheduled", *LIMITS)
 _COUNTS = {
     "streams": (1,),
     "floor_level": (0,),
@@ -51,6 +52,8 @@ class SchemeFields:
     multicast: bool = False
     profiles: int | None = None
     scheduler: Scheduler | None = None
+    # Set by `floor` and `bound`. Under a scheduler, the profiles depend on the delivery that was replaced.
+    _limit_of: str | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or not self.name.isprintable():
@@ -80,7 +83,7 @@ class SchemeFields:
     def _refuse_idle_fields(self) -> None:
         """A field that would change nothing is a mistake, and must not pass in silence."""
         coded = self.delivery == "coded"
-        only_a_time = self.delivery in ("floor", "bound")
+        only_a_time = self.delivery in LIMITS
         if self.backoff_db and self.placement not in ("multi_user", "single_user"):
             raise InputError("backoff_db applies only to multi_user and single_user placement")
         if self.floor_level is not None and self.placement != "multi_user":

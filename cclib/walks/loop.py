@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cclib.checks import FloatArray, IntArray
+from cclib.study.assembly import assemble
 from cclib.study.scenario import Scenario, venue_of
 from cclib.study.scheme import Scheme
 from cclib.venues import draws
@@ -39,7 +40,8 @@ class Walk:
         training: bool = False,
     ) -> None:
         root = draws.root_key(scenario.seed, training)
-        self.transmitter = Transmitter(scenario, scheme, numbers, root)
+        assembled = assemble(scheme, scenario)
+        self.transmitter = Transmitter(scenario, assembled, numbers, root)
         self.walkers = Walkers(
             numbers,
             paths(scenario, settings.walks, numbers, training),
@@ -49,7 +51,7 @@ class Walk:
             settings.kept_files,
         )
         self.predictor = predictor_of(settings.predictor, self.walkers, settings.ticks_ahead, scenario)
-        self.scheduling = Scheduling(scenario, scheme, self.walkers, root)
+        self.scheduling = Scheduling(scheme.scheduler, assembled, self.walkers, root)
 
     def rounds(self) -> Iterator[Round]:
         """Run the walk. The rooms advance in step, and each round is yielded once it has been settled."""

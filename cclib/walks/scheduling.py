@@ -10,9 +10,8 @@ import numpy as np
 from cclib import checks
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.errors import InputError, blaming
-from cclib.study.assembly import as_told, profiles_of
-from cclib.study.scenario import Scenario
-from cclib.study.scheme import Scheme
+from cclib.study.assembly import Assembled
+from cclib.study.scheme_fields import Scheduler
 from cclib.venues import draws
 from cclib.walks.bookkeeping import COMPLETE
 from cclib.walks.transmitter import Requests
@@ -49,12 +48,11 @@ class Queue:
 class Scheduling:
     """One scheme's choices in the rooms of some walkers."""
 
-    def __init__(self, scenario: Scenario, scheme: Scheme, walkers: Walkers, root: draws.Keys) -> None:
-        self._scheduler = scheme.scheduler
-        self._scheme = scheme.name
-        self._scenario = as_told(scheme, scenario)
-        # Scheduled unicast can put any users into a group, as if they all had one profile.
-        self._profiles = 1 if scheme.delivery == "scheduled" else profiles_of(scheme, scenario)
+    def __init__(
+        self, scheduler: Scheduler | None, scheme: Assembled, walkers: Walkers, root: draws.Keys
+    ) -> None:
+        self._scheduler = scheduler
+        self._scheme = scheme
         self._walkers = walkers
         self._root = root
         self._last_tick = np.full(len(walkers.numbers), -1)
@@ -69,20 +67,20 @@ class Scheduling:
         for i, r in enumerate(requests.rooms):
             asking = np.flatnonzero(requests.asking[i])
             with blaming(partial(self._place, r)):
-                answer = self._scheduler(self._queue(requests, i, asking), self._scenario)
+                answer = self._scheduler(self._queue(requests, i, asking), self._scheme.told)
                 sizes[i, asking] = _checked_sizes(answer, asking, left[i, asking])
         self._refuse_standstill(requests.rooms, sizes, left)
         return sizes
 
     def _place(self, r: int) -> str:
-        return f"the scheduler of scheme {self._scheme!r}, {self._walkers.round_name(r)}"
+        return f"the scheduler of scheme {self._scheme.name!r}, {self._walkers.round_name(r)}"
 
     def _queue(self, requests: Requests, i: int, asking: IntArray) -> Queue:
         books = requests.users[i].take(asking)
         room = int(self._walkers.numbers[requests.rooms[i]])
         return Queue(
             user=asking.copy(),
-            profile=asking % self._profiles,
+            profile=asking % self._scheme.profiles,
             cached=requests.cached[i].take(asking),
             left=books["left"],
             due_s=books["due_s"],

@@ -15,9 +15,8 @@ from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
 from cclib.deliveries.interface import Drops, Whereabouts
 from cclib.link.kernels.grid import AWAY
 from cclib.study.allocator import Allocator
-from cclib.study.assembly import delivery_of, delivery_seconds, placement_of
+from cclib.study.assembly import Assembled
 from cclib.study.scenario import Scenario, venue_of
-from cclib.study.scheme import Scheme
 from cclib.venues import draws
 from cclib.venues.radio_map import decibels
 from cclib.walks.bookkeeping import NO_FILE
@@ -47,10 +46,10 @@ class Requests(NamedTuple):
 class Transmitter:
     """Serves one scheme in the rooms with these numbers. `cached` is their placement, of shape (R, S)."""
 
-    def __init__(self, scenario: Scenario, scheme: Scheme, numbers: Sequence[int], root: draws.Keys) -> None:
-        self._scenario = scenario
-        self._delivery = delivery_of(scheme, scenario)
-        self._name = scheme.name
+    def __init__(
+        self, scenario: Scenario, scheme: Assembled, numbers: Sequence[int], root: draws.Keys
+    ) -> None:
+        self._scheme = scheme
         self._root = root
         self._room_keys = draws.walk_keys(root, np.array(numbers))
         self._channels = np.empty((len(numbers), scenario.users, scenario.antennas), complex)
@@ -58,7 +57,7 @@ class Transmitter:
         venue = venue_of(scenario)
         shape = len(numbers), len(venue.positions)
         distinct = numbers if venue.rooms_differ else numbers[:1]
-        placement = placement_of(scheme, scenario)
+        placement = scheme.placement
         cached = [Allocator(scenario, venue.room(root, number)).cached(placement) for number in distinct]
         self.cached = np.broadcast_to(cached, shape)
 
@@ -106,7 +105,7 @@ class Transmitter:
             about = partial(self._whereabouts, walkers, requests, busy)
             channels = requests.channels.take(busy, axis=0)
             drops = Drops(channels, cached[busy], requests.seeds[busy], about, shares[busy])
-            durations_s[busy], _ = delivery_seconds(self._delivery, drops, self._scenario, self._name)
+            durations_s[busy], _ = self._scheme.seconds(drops)
         return durations_s
 
     def _whereabouts(self, walkers: Walkers, requests: Requests, busy: IntArray, d: int) -> Whereabouts:

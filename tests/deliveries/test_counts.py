@@ -7,7 +7,7 @@ import cclib
 from cclib import Scenario, Scheme
 from cclib.deliveries.interface import Delivery
 from cclib.running.chunks import Job
-from cclib.study.assembly import delivery_of
+from cclib.study.assembly import assemble
 
 SCHEMES = [
     Scheme("coded", streams=2),
@@ -26,7 +26,7 @@ def test_the_count_leaves_out_transmissions_to_users_who_lack_nothing(scheme):
     [drops] = Job(scenario, (scheme,)).draw(np.arange(8))
     complete = np.random.default_rng(0).random((8, 14)) < np.linspace(0, 1, 8)[:, None]
     drops.cached[complete] = 1
-    delivery = delivery_of(scheme, scenario)
+    delivery = assemble(scheme, scenario).delivery
     listed = Delivery.times(delivery, drops).transmissions
     assert delivery.times(drops).transmissions.tolist() == listed.tolist()
     assert listed[-1] == 0 and len(set(listed)) > 3

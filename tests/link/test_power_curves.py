@@ -10,12 +10,15 @@ from cclib.deliveries.profiles import SharedCaches
 from cclib.link.kernels import mean_times
 from cclib.link.kernels.mean_times import mean_transmission_times
 from cclib.link.modem import Modem
+from cclib.link.price import Price
 from cclib.link.timing import Link
 
 
 def means(channels, loads, profiles, group, seeds=-1):
     drops = len(loads)
-    return mean_transmission_times(channels, loads, profiles, np.full(drops, group), np.full(drops, seeds))
+    return mean_transmission_times(
+        channels, loads, profiles, np.full(drops, group), np.full(drops, seeds), Price()
+    )
 
 
 def one_by_one(channels, loads, profiles, group):
@@ -163,6 +166,8 @@ def test_pilots_stretch_each_transmission_by_its_users_with_data(group, max_rate
     seeds = np.arange(-1, 200)
     copies = channels.repeat(seeds.size, axis=0), loads.repeat(seeds.size, axis=0)
     groups = np.full(seeds.size, group)
-    exact, *sampled = mean_transmission_times(*copies, 7, groups, seeds, Modem.of(0, max_rate), False, 0.08)
+    exact, *sampled = mean_transmission_times(
+        *copies, 7, groups, seeds, Price(Modem.of(0, max_rate), 1, 0.08)
+    )
     assert exact == pytest.approx(expected, rel=2e-6)
     assert np.mean(sampled) == pytest.approx(expected, rel=0.002)

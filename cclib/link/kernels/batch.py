@@ -53,6 +53,13 @@ class Batch(NamedTuple):
         sent_before = np.append(0, np.cumsum(self.sizes > 0))
         return np.diff(sent_before[self.starts])
 
+    def largest_sizes(self) -> FloatArray:
+        """The largest size in each transmission."""
+        largest = np.zeros(self.transmissions)
+        transmission_of = np.repeat(np.arange(self.transmissions), np.diff(self.starts))
+        np.maximum.at(largest, transmission_of, self.sizes)
+        return largest
+
     def _keeping(self, streams: IntArray | BoolArray, starts: IntArray) -> "Batch":
         kept = self.rows[streams], self.columns[streams], self.users[streams], self.sizes[streams]
         return Batch(self.stars, *kept, starts)

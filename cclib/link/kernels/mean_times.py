@@ -13,7 +13,7 @@ from cclib.link.kernels.compiled import in_place_kernel, inner_kernel, pasted_ke
 from cclib.link.kernels.power_curves import start_curves, time_on_air, transmission_speed
 from cclib.link.kernels.profile_memory import Profiles, new_profiles
 from cclib.link.kernels.shared_grid import SharedGrid, new_grid, speed_on_grid, start_grid
-from cclib.link.modem import SHANNON, Modem
+from cclib.link.price import Price
 
 # A sampled sub-phase stops at this relative standard error, judged from at least this many rounds.
 STANDARD_ERROR = 0.005
@@ -29,9 +29,8 @@ def mean_transmission_times(
     profiles: int,
     groups: IntArray,
     seeds: IntArray,
-    modem: Modem = SHANNON,
+    price: Price,
     zero_forcing: bool = False,
-    pilot_share: float = 0.0,
 ) -> FloatArray:
     """For each of D drops, the mean time over all sets of groups[d] profiles to deliver their whole loads.
 
@@ -39,12 +38,11 @@ def mean_transmission_times(
     negative every set is solved; otherwise it seeds a sample. NaN marks a drop that did not converge, or
     whose channels are too near to dependent for `zero_forcing`.
 
-    Pilots stretch a transmission to n users with data by 1 / (1 - n * pilot_share). The caller makes sure
-    that they leave some of the air.
+    The times are airtimes at this `price`. The caller makes sure that its pilots leave some of the air.
     """
     drops, users = loads.shape
     # Numba takes a plain tuple from Python far faster than a named one.
-    memory = tuple(new_profiles(profiles, users, modem, zero_forcing, pilot_share))
+    memory = tuple(new_profiles(profiles, users, price, zero_forcing))
     need = loads * math.log(2)
     means = np.full(drops, np.nan)
 

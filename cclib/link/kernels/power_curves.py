@@ -12,6 +12,7 @@ turns to the general solver.
 import math
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.link.kernels.airtime import compiled_airtime
 from cclib.link.kernels.compiled import inner_kernel, pasted_kernel, shared_kernel
 from cclib.link.kernels.profile_memory import LOG_POWER, LOG_SPEED, MAX_NODES, POWER_SLOPE, Profiles, load
 from cclib.link.kernels.profile_power import fit_trends, least_power, undisturbed
@@ -222,13 +223,10 @@ def transmission_speed(profiles: Profiles, members: IntArray, guess: float) -> f
 @inner_kernel
 def time_on_air(profiles: Profiles, members: IntArray, log_speed: float) -> float:
     """A transmission's time at this speed, made longer by the rate cap and the pilots. NaN stays NaN."""
-    time = math.exp(-log_speed)
+    largest = 0.0
+    streams = 0
     for profile in members:
-        if profiles.shortest[profile] > time:
-            time = profiles.shortest[profile]
-    if profiles.pilot_share > 0:
-        users = 0
-        for profile in members:
-            users += profiles.users[profile]
-        time /= 1 - users * profiles.pilot_share
-    return time
+        largest = max(largest, profiles.largest[profile])
+        streams += profiles.users[profile]
+    time = math.exp(-log_speed)
+    return compiled_airtime(time, largest, streams, profiles.max_rate, profiles.pilot_share)

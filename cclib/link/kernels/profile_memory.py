@@ -12,7 +12,7 @@ import numpy as np
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.link.kernels.algebra import inner, invert_negated
 from cclib.link.kernels.compiled import inner_kernel, pasted_kernel
-from cclib.link.modem import Modem
+from cclib.link.price import Price
 
 MAX_NODES = 400
 _LEAST_KEPT = 1e-6  # of a channel's power, by zero forcing; below it, the Gram matrix has too few digits
@@ -30,13 +30,13 @@ class Profiles(NamedTuple):
 
     # The link.
     gap: float  # the modem's
-    most_nats: float  # its cap on the rate
+    max_rate: float  # its cap
     pilot_share: float  # of the air, for each user of a transmission
     zero_forcing: bool  # or else the optimal beamformer
 
     # The drop. Only users with data are held.
     users: IntArray  # (P,) how many a profile has
-    shortest: FloatArray  # (P,) the time in which the cap lets a profile's largest load through
+    largest: FloatArray  # (P,) the largest of their loads, in files
     gram: ComplexArray  # (P, n, n) inner products of their channels, as a lower triangle
     gain: FloatArray  # (P, n) of each user's beam, if there were no interference
     need: FloatArray  # (P, n)
@@ -61,16 +61,16 @@ class Profiles(NamedTuple):
     system: FloatArray  # (n, n + 2) linear equations with two right-hand sides
 
 
-def new_profiles(count: int, users: int, modem: Modem, zero_forcing: bool, pilot_share: float) -> Profiles:
+def new_profiles(count: int, users: int, price: Price, zero_forcing: bool) -> Profiles:
     """Memory for `count` profiles, among which `users` are dealt."""
     n = math.ceil(users / count)
     return Profiles(
-        gap=modem.gap,
-        most_nats=modem.max_rate * math.log(2),
-        pilot_share=float(pilot_share),
+        gap=price.modem.gap,
+        max_rate=float(price.modem.max_rate),
+        pilot_share=float(price.pilot_share),
         zero_forcing=zero_forcing,
         users=np.zeros(count, np.int64),
-        shortest=np.zeros(count),
+        largest=np.zeros(count),
         gram=np.zeros((count, n, n), np.complex128),
         gain=np.zeros((count, n)),
         need=np.zeros((count, n)),
@@ -105,7 +105,7 @@ def load(profiles: Profiles, profile: int, channels: ComplexArray, need: FloatAr
             profiles.gain[profile, count] = profiles.gram[profile, count, count].real
             count += 1
     profiles.users[profile] = count
-    profiles.shortest[profile] = largest_need / profiles.most_nats
+    profiles.largest[profile] = largest_need / math.log(2)
     profiles.node_count[profile] = 0
     profiles.cursor[profile] = 1
     if profiles.zero_forcing:
