@@ -25,9 +25,9 @@ from .errors import InputError as InputError
 from .errors import MappingError as MappingError
 from .errors import ResultWarning as ResultWarning
 from .explorer.panel import explore as explore
+from .link.beamform import beamform as beamform
 from .link.modem import expected_rate as expected_rate
 from .link.multicast import multicast as multicast
-from .link.transmission import beamform as beamform
 from .paper.allocation import allocate_memory as allocate_memory
 from .paper.mlpda import MLPDA as MLPDA
 from .paper.shared_cache import shared_cache_array as shared_cache_array

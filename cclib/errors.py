@@ -65,6 +65,10 @@ def blaming(place: Callable[[], str]) -> Iterator[None]:
     except InputError as error:
         error.args = (f"{place()}: {error}",)
         raise
+    except StopIteration as error:  # Python would take it for the end of whatever loop we are in
+        raise InputError(
+            f"{place()}: StopIteration was raised, as by next() on a used-up iterator"
+        ) from error
     except Exception as error:
         error.add_note(f"This happened in {place()}.")
         raise

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import cclib
+from cclib.link.receivers import Channels
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "tests" / "data"
@@ -40,6 +41,11 @@ def rayleigh(rng, users, antennas, snr_db=(0, 20)):
     """Channels whose mean SNRs are uniform in dB between the two ends."""
     amplitude = 10 ** (rng.uniform(*snr_db, size=(users, 1)) / 20)
     return amplitude * (rng.normal(size=(users, antennas, 2)) @ [1, 1j]) / np.sqrt(2)
+
+
+def single_antenna(channels):
+    """(..., L) channels, in the form that deliveries take."""
+    return Channels.of(channels[..., None, :])
 
 
 def drops_of(scenario, scheme):

@@ -17,6 +17,7 @@ from cclib.running.execution import Tick, run_jobs
 from cclib.running.progress import progress_bar
 from cclib.running.resolving import Schemes, listed_schemes, name_of, resolved
 from cclib.running.simulation import announce
+from cclib.running.stateless import minding_schedulers
 from cclib.running.study import Study
 from cclib.running.tuning import Searcher
 from cclib.running.walk_study import WalkStudy, study_of
@@ -44,6 +45,7 @@ def most_users(
     client: Any = None,
     warm_up_s: float = 0,
     predictor: PredictorChoice = "straight",
+    workers: int | None = None,
 ) -> pd.DataFrame:
     """Each scheme's capacity: the last K before the first whose 95th percentile is over `deadline_s` seconds.
 
@@ -51,9 +53,9 @@ def most_users(
     deadline is tried. From 200 users on that would take too long, and the K tried may be 6 % apart. A paced
     scheme's profiles are fixed, so its capacity is found by bisection.
 
-    `scenario.users` is not used. A tuned scheme is searched anew at each K, and a paced one only once. The
-    search starts at the fewest users that a scheme fits. A `ResultWarning` says if even those are late, or if
-    the limit on users is reached.
+    `scenario.users` is not used. A tuned scheme is searched anew at each K, and a paced one only once, for
+    this deadline. The search starts at the fewest users that a scheme fits. A `ResultWarning` says if even
+    those are late, or if the limit on users is reached.
 
     Parameters
     ----------
@@ -61,6 +63,8 @@ def most_users(
         With `walks`, the times are the waits of `simulate_walks`. Without, they are those of `simulate`.
     step
         Only multiples of this are tried, which is quicker. users_high allows for the counts between them.
+    workers, checkpoint, client
+        As for `simulate`.
 
     Returns
     -------
@@ -69,7 +73,7 @@ def most_users(
     """
     deadline_s = checks.positive("deadline_s", deadline_s)
     listed = listed_schemes(schemes)
-    study = study_of(scenario, walks, lookahead_s, kept_files, warm_up_s, predictor)
+    study = study_of(scenario, deadline_s, walks, lookahead_s, kept_files, warm_up_s, predictor)
     limit = study.most_users()
     step = checks.count("step", step, high=limit)
     study.check_total(study.varied(users=step).size())
@@ -80,8 +84,9 @@ def most_users(
 
     rows = []
     for scheme in listed:
-        runs = _Runs(study, scheme, deadline_s, checkpoint, client)
-        rows.append({"scheme": name_of(scheme)} | runs.capacity(step, limit))
+        runs = _Runs(study, scheme, deadline_s, workers, checkpoint, client)
+        with minding_schedulers([scheme]):
+            rows.append({"scheme": name_of(scheme)} | runs.capacity(step, limit))
     return pd.DataFrame(rows)
 
 
@@ -93,6 +98,7 @@ class _Runs:
         study: Study,
         scheme: str | Scheme,
         deadline_s: float,
+        workers: int | None,
         checkpoint: str | Path | None,
         client: Any,
     ) -> None:
@@ -100,10 +106,11 @@ class _Runs:
         self._scheme = scheme
         self._name = name_of(scheme)
         self._deadline_s = deadline_s
+        self._workers = workers
         self._checkpoint = checkpoint
         self._client = client
         self._users = 0  # that are being tried
-        self._searcher = Searcher(tick=self._tell)
+        self._searcher = Searcher(workers, tick=self._tell)
         self._bar: Tick | None = None
         self._times = lru_cache(maxsize=4)(self._run)  # the K that decides is among the last few
 
@@ -157,7 +164,7 @@ class _Runs:
         with blaming(lambda: f"most_users, at K = {users:,}"):
             point = self._study.varied(users=users)
             schemes = resolved(point, self._scheme, self._searcher)
-            results = run_jobs(point.jobs(schemes), None, self._tell, self._checkpoint, self._client)
+            results = run_jobs(point.jobs(schemes), self._workers, self._tell, self._checkpoint, self._client)
         return point.table(schemes, results, {})
 
     def _summary(self, users: int) -> dict[Any, Any] | None:

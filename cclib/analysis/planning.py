@@ -49,6 +49,8 @@ def describe(scenario: Scenario, schemes: Schemes = None) -> pd.DataFrame:
     -------
     streams, backoff_db
         As in `Scheme`.
+    layers
+        As in `Scheme`. Only if some scheme has several, and `dof` then counts layers.
     floor, dof
         The least m(s), and the paper's K m + L at that m, as means over the rooms. Between two levels it is
         interpolated, so it leaves out the loss from memory sharing.
@@ -71,6 +73,8 @@ def describe(scenario: Scenario, schemes: Schemes = None) -> pd.DataFrame:
     table = pd.DataFrame(rows)
     for name in ("streams", "subpacketization", "transmissions", "profiles"):
         table[name] = pd.Series([row[name] for row in rows], dtype=object)  # they may be missing, or huge
+    if (table["layers"] == 1).all():
+        del table["layers"]
     if table["profiles"].isna().all():
         del table["profiles"]
     if scenario.occupancy is not None or any(scheme.occupancy is not None for scheme in found):
@@ -87,6 +91,7 @@ def _description(scheme: Scheme, scenario: Scenario, allocators: list[Allocator]
     row = {
         "scheme": scheme.name,
         "streams": None,
+        "layers": scheme.layers,
         "backoff_db": scheme.backoff_db,
         "floor": cached.min(axis=1).mean(),
         "dof": math.nan,
@@ -95,6 +100,7 @@ def _description(scheme: Scheme, scenario: Scenario, allocators: list[Allocator]
         "profiles": fixed_profiles(scheme),
     }
     row |= assembled.delivery.description(cached)
+    row["dof"] *= scheme.layers
     if scheme.scheduler is not None and row["profiles"] and row["transmissions"]:
         row["transmissions"] //= math.ceil(scenario.users / seats_of(scheme, scenario))
     return row
@@ -124,7 +130,6 @@ def least_cache(
     deadline_s = checks.positive("deadline_s", deadline_s)
     checked(scenario)
 
-    @cache
     def summary(scheme: str | Scheme, step: int) -> dict[Any, Any]:
         point = scenario.replace(cache_fraction=step / _GRID)
         row = summarize(simulate(point, scheme, checkpoint=checkpoint, client=client)).iloc[0].to_dict()
@@ -133,11 +138,12 @@ def least_cache(
     rows = []
     for scheme in listed_schemes(schemes):
         floor = least_memory(scheme, scenario) if isinstance(scheme, Scheme) else 0
-        step = _first_step_within(partial(summary, scheme), deadline_s, math.ceil(_GRID * floor - 1e-9))
+        at_step = cache(partial(summary, scheme))  # by the step alone, since a scheme need not be hashable
+        step = _first_step_within(at_step, deadline_s, math.ceil(_GRID * floor - 1e-9))
         if step is None:
             rows.append({"scheme": name_of(scheme), "cache_fraction": math.nan})
         else:
-            rows.append(summary(scheme, step))
+            rows.append(at_step(step))
     return pd.DataFrame(rows)
 
 

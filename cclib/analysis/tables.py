@@ -12,7 +12,17 @@ from cclib.analysis.intervals import identity, is_walk
 from cclib.errors import InputError
 
 COLUMNS = ("scheme", "room", "drop", "delivery_time", "estimated")
-WALK_COLUMNS = ("scheme", "room", "user", "entered_s", "cell", "delivery_time", "estimated", "round_users")
+WALK_COLUMNS = (
+    "scheme",
+    "room",
+    "user",
+    "entered_s",
+    "cell",
+    "delivery_time",
+    "estimated",
+    "round_users",
+    "round_estimated",
+)
 
 
 def swept_fields(times: pd.DataFrame) -> list[str]:

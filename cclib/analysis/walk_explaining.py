@@ -6,6 +6,7 @@ import pandas as pd
 
 from cclib import checks
 from cclib.running.resolving import resolved
+from cclib.running.stateless import minding_schedulers
 from cclib.running.tuning import Searcher
 from cclib.running.walk_study import WalkStudy
 from cclib.study.scenario import Scenario, checked
@@ -23,7 +24,8 @@ def record_room(scenario: Scenario, scheme: str | Scheme, settings: WalkSettings
     study.size()  # which refuses a walk that is too large
     study.doubt()
     [chosen] = resolved(study, [scheme], Searcher())
-    return record(study.job(chosen).walk([room]))
+    with minding_schedulers([chosen]):
+        return record(study.job(chosen).walk([room]))
 
 
 def explain_walk(
@@ -54,6 +56,8 @@ def explain_walk(
     used
         Whether the user then stood in that file's cell while holding it. If not, the prediction was wrong,
         the user walked on before the file was whole, or the walk ended first.
+    estimated
+        Whether the round's duration is only an estimate, as that of a drop can be.
     """
     settings = WalkSettings(walks, lookahead_s, kept_files, warm_up_s, predictor)
     table = pd.DataFrame(record_room(scenario, scheme, settings, room).services)

@@ -44,11 +44,15 @@ def _transmissions_at(caches: SharedCaches | ArrayFamily, floor: float) -> int:
 
 
 class ByProfiles(Delivery):
-    """Coded delivery and unicast, as in the paper, and the same profiles under a partition array."""
+    """Coded delivery and unicast, as in the paper, and the same profiles under a partition array.
 
-    def __init__(self, caches: SharedCaches, antennas: int, link: Link) -> None:
+    A sub-phase with over `summed` transmissions is sampled.
+    """
+
+    def __init__(self, caches: SharedCaches, antennas: int, link: Link, summed: int) -> None:
         self.link = link
         self._caches = caches
+        self._summed = summed
         # Multicast arrays are those of one antenna, however many the transmitter has.
         self._antennas = 1 if link.multicast else antennas
 
@@ -64,7 +68,9 @@ class ByProfiles(Delivery):
             yield from self._caches.batches(array, sizes)
 
     def times(self, drops: Drops) -> Timing:
-        return self._caches.times(drops.channels, drops.cached, drops.seeds, self.link, shares=drops.shares)
+        return self._caches.times(
+            drops.channels, drops.cached, drops.seeds, self.link, self._summed, drops.shares
+        )
 
     def arrays(self) -> list[MLPDA]:
         return [array.build(self._antennas) for array in self._caches.ladder]

@@ -11,29 +11,42 @@ import numpy as np
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
 from cclib.errors import InputError
 from cclib.link.kernels.batch import Batch
+from cclib.link.receivers import Channels
 from cclib.link.timing import Link, Total
 from cclib.paper.mlpda import MLPDA
 
 
 class Whereabouts(NamedTuple):
-    """What a delivery rule with a fourth argument is told of a drop."""
+    """Where a drop's users stand, and what else a delivery rule with a fourth argument is told of it."""
 
     cells: IntArray  # (K,) the cell that each user stands in
     positions: FloatArray  # (K, 2) of those cells, in metres
     snr_db: FloatArray  # (K,) their mean SNR per antenna
     rng: np.random.Generator  # depends only on the seed and the drop
     name: str  # as in "drop 3"
+    room: int
+    # These two change from block to block, and are filled in as the rule is called.
+    block: int = 0
+    matrices: ComplexArray | None = None  # (K, G, L)
 
 
 class Drops(NamedTuple):
     """D drops of K users, as a delivery gets them."""
 
-    channels: ComplexArray  # (D, K, L)
+    channels: Channels  # (D, K)
     cached: FloatArray  # (D, K)
     seeds: IntArray  # (D,) for sampling a drop's transmissions
     about: Callable[[int], Whereabouts]
     # (D, K) how much of what a user lacks is sent now, where a scheduler holds some back. None means all.
     shares: FloatArray | None = None
+    blocks: IntArray | None = None  # (D,) that the channels belong to. None means 0.
+
+    def in_blocks(self, some: IntArray, blocks: IntArray, channels: Channels) -> "Drops":
+        """Some of the drops, with their channels in these blocks."""
+        shares = None if self.shares is None else self.shares[some]
+        return Drops(
+            channels, self.cached[some], self.seeds[some], lambda d: self.about(some[d]), shares, blocks
+        )
 
     @property
     def sizes(self) -> FloatArray:
@@ -54,11 +67,12 @@ class Timing(NamedTuple):
     times: FloatArray  # with pilots, if a whole file takes 1 at 1 bit/s/Hz
     estimated: BoolArray  # whether the time comes from a sample of the transmissions
     transmissions: FloatArray  # all that send anything, as floats since there can be over 2^63
+    services: FloatArray
 
     @classmethod
     def zeros(cls, drops: int) -> "Timing":
         """A timing to be filled in."""
-        return cls(np.zeros(drops), np.zeros(drops, bool), np.zeros(drops))
+        return cls(np.zeros(drops), np.zeros(drops, bool), np.zeros(drops), np.zeros(drops))
 
     @classmethod
     def of(cls, totals: list[Total]) -> "Timing":
@@ -93,7 +107,7 @@ class Delivery(Protocol):
 
     def total_of(self, planned: Iterable[Batch], drops: Drops, d: int) -> Total:
         """The sum over transmissions that would complete the files of the d-th drop."""
-        return self.link.total(drops.channels[d], (drops.scaled(d, batch) for batch in planned))
+        return self.link.total(drops.channels.at(d), (drops.scaled(d, batch) for batch in planned))
 
     def times(self, drops: Drops) -> Timing:
         """The totals of all drops. A kind of delivery may know a faster way to them."""

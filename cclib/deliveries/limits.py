@@ -12,8 +12,10 @@ class WithoutInterference(Delivery):
         self.link = link
 
     def times(self, drops: Drops) -> Timing:
-        timing = Timing.zeros(len(drops.channels))
-        timing.times[:] = floor_times(drops.channels, drops.sizes, self.link.modem)
+        vectors, _ = drops.channels.layer_channels(self.link.layers)
+        sizes = drops.channels.layer_sizes(drops.sizes, self.link.layers)
+        timing = Timing.zeros(len(sizes))
+        timing.times[:] = floor_times(vectors, sizes, self.link.modem)
         return timing
 
 
@@ -24,4 +26,4 @@ class Bound(Delivery):
         self.link = link
 
     def total(self, drops: Drops, d: int) -> Total:
-        return Total(bound_time(drops.channels[d], drops.sizes[d], self.link))
+        return Total(bound_time(drops.channels.strongest[d], drops.sizes[d], self.link))

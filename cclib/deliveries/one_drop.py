@@ -17,6 +17,7 @@ from cclib.link.directions import Beamformer
 from cclib.link.modem import Modem
 from cclib.link.multicast import best_codeword
 from cclib.link.price import Price
+from cclib.link.receivers import checked_channels, checked_layers, require_antennas_for
 from cclib.link.timing import Link
 from cclib.paper.memory_sharing import sub_phases
 from cclib.paper.shared_cache import checked_streams, shared_cache_transmissions
@@ -42,20 +43,23 @@ def delivery_time(
     beamformer: Beamformer = "optimal",
     snr_gap_db: float = 0,
     max_rate: float | None = None,
+    leak: ArrayLike | None = None,
+    layers: int = 1,
+    receiver: str = "strongest",
 ) -> float:
     """The time to complete every user's file in one drop, T_T in the paper.
 
     Parameters
     ----------
-    channels : (K, L)
-        channels[k] is h_k, for unit power and noise.
+    channels : (K, L) or (K, G, L)
+        channels[k] is h_k, for unit power and noise. With G receive antennas it has a row for each.
     cached : (K,)
         m_k, the fraction of its file that user k holds.
     coded
         False serves one profile at a time, without coded caching.
     streams
-        Users in a cache profile, at most L, which is the default.
-    solver, beamformer, snr_gap_db, max_rate
+        Users in a cache profile, at most L // layers, which is the default.
+    solver, beamformer, snr_gap_db, max_rate, leak, layers, receiver
         As for `beamform`.
 
     Returns
@@ -64,15 +68,18 @@ def delivery_time(
     files and bandwidths. Past 200,000 transmissions in a sub-phase (1,000 with CVXPY) it is an estimate
     with a standard error of 0.5 %, and a `ResultWarning` says so.
     """
-    channels, cached = checked_drop(channels, cached)
-    caches = _caches(channels, coded, streams)
-    link = Link(solver, beamformer, price=Price(Modem.of(snr_gap_db, max_rate)))
+    known = checked_channels(channels, leak)
+    strongest, cached = checked_drop(known.strongest, cached)
+    layers = checked_layers(layers, known)
+    caches = _caches(strongest, coded, streams, layers)
+    price = Price(Modem.of(snr_gap_db, max_rate))
+    link = Link(solver, beamformer, price=price, layers=layers, receiver=receiver)
     summed = SUMMED_IN_ONE_DROP if solver == "duality" else SUMMED_IN_A_STUDY
-    times, estimated, _ = caches.times(channels[None], cached[None], np.zeros(1, np.int64), link, summed)
-    if estimated[0]:
+    timing = caches.times(known.at(None), cached[None], np.zeros(1, np.int64), link, summed)
+    if timing.estimated[0]:
         message = f"over {summed:,} transmissions: the time is estimated, to a standard error of 0.5 %"
         warn(message)
-    return float(times[0])
+    return float(timing.times[0])
 
 
 def transmissions(
@@ -145,7 +152,9 @@ def checked_drop(channels: ArrayLike, cached: ArrayLike) -> tuple[ComplexArray, 
     return channels, cached
 
 
-def _caches(channels: ComplexArray, coded: bool, streams: int | None) -> SharedCaches:
+def _caches(channels: ComplexArray, coded: bool, streams: int | None, layers: int = 1) -> SharedCaches:
     users, antennas = channels.shape
     top_level = None if checks.truth("coded", coded) else 0
-    return SharedCaches(users, checked_streams(streams, antennas), top_level)
+    streams = checked_streams(antennas // layers if streams is None else streams, antennas)
+    require_antennas_for(streams, layers, antennas)
+    return SharedCaches(users, streams, top_level)

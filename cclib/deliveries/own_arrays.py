@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from cclib.checks import ComplexArray, FloatArray
+from cclib.checks import FloatArray
 from cclib.deliveries.by_arrays import description_of_arrays
 from cclib.deliveries.interface import Delivery, Drops
 from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, sampled_mean
 from cclib.errors import InputError
 from cclib.link.kernels.batch import Batch
+from cclib.link.receivers import Channels
 from cclib.link.timing import Link, Total
 from cclib.paper.lapda import ArrayFamily
 from cclib.paper.memory_sharing import sub_phases
@@ -64,10 +65,10 @@ class ByFamily(Delivery):
                 summed.append(planned)
         total = self.total_of(summed, drops, d)
         for phase, batch in sampled.items():
-            total = total.plus(batch, self._estimate(drops.channels[d], batch, 2 * drops.seeds[d] + phase))
+            total = total.plus(batch, self._estimate(drops.channels.at(d), batch, 2 * drops.seeds[d] + phase))
         return total._replace(estimated=bool(sampled))
 
-    def _estimate(self, channels: ComplexArray, batch: Batch, seed: int) -> float:
+    def _estimate(self, channels: Channels, batch: Batch, seed: int) -> float:
         def rounds(rng: np.random.Generator, count: int) -> FloatArray:
             chosen = batch.select(rng.integers(batch.transmissions, size=count * _ROUND))
             return self.link.times(channels, chosen).reshape(count, _ROUND).mean(axis=1)

@@ -1,8 +1,6 @@
 """A drop's delivery time under a partition array, in closed form: no array is built."""
 
 import itertools
-import math
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,12 +9,8 @@ import numpy as np
 
 from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.deliveries.constructions import partition_array, partition_classes
-from cclib.deliveries.profiles import ProfileArray, SharedCaches, Subsets
+from cclib.deliveries.profiles import ProfileArray, SharedCaches, Subsets, as_float
 from cclib.paper.mlpda import MLPDA
-
-
-def _as_float(count: int) -> float:
-    return float(count) if count <= sys.float_info.max else math.inf
 
 
 @dataclass(frozen=True)
@@ -73,9 +67,9 @@ class Partition:
         ways[0] = 1
         for members in silent.reshape(self.classes, q):
             if not members.any():
-                return _as_float(self.transmissions)
+                return as_float(self.transmissions)
             ways = np.sum([np.roll(ways, shift) for shift in np.flatnonzero(members)], axis=0)
-        return _as_float(self.transmissions - ways[1:].sum())
+        return as_float(self.transmissions - ways[1:].sum())
 
     def build(self, antennas: int) -> MLPDA:
         return partition_array(self.users, antennas, self.parts, streams=self.streams)
@@ -102,7 +96,7 @@ class PartitionCaches(SharedCaches):
         return Partition(self.users, self.streams, self.profiles, self.parts)
 
     def count_sent(self, steps: IntArray, loads: FloatArray) -> FloatArray:
-        idle = self.listeners(loads) == 0
+        idle = self.by_profile(loads > 0) == 0
         counts = (~idle).sum(axis=1).astype(float)  # unicast has one for each profile with data
         for i in np.flatnonzero(steps == 1):
             counts[i] = self._partition.count_sent(idle[i])

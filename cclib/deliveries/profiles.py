@@ -11,11 +11,12 @@ from typing import ClassVar, Protocol
 import numpy as np
 from scipy.special import binom
 
-from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
+from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.deliveries.interface import Timing
-from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, sampled_mean
+from cclib.deliveries.sampling import SUMMED_IN_A_ROUGH_SEARCH, SUMMED_IN_A_STUDY, sampled_mean
 from cclib.link.kernels.batch import Batch
 from cclib.link.kernels.mean_times import mean_transmission_times
+from cclib.link.receivers import Channels
 from cclib.link.timing import Link
 from cclib.paper.memory_sharing import sub_phases
 from cclib.paper.mlpda import MLPDA
@@ -23,6 +24,11 @@ from cclib.paper.shared_cache import profile_count, shared_cache_array
 
 _BLOCK = 1_000  # transmissions that are listed at once
 _NO_SAMPLE = -1  # in place of a seed
+
+
+def as_float(count: int) -> float:
+    """A count of transmissions, which may be too large for a float."""
+    return float(count) if count <= sys.float_info.max else math.inf
 
 
 class ProfileArray(Protocol):
@@ -125,7 +131,7 @@ class SharedCaches:
 
     def times(
         self,
-        channels: ComplexArray,
+        channels: Channels,
         cached: FloatArray,
         seeds: IntArray,
         link: Link,
@@ -144,20 +150,23 @@ class SharedCaches:
             loads *= shares[drop_of]
         steps = phases.step[drop_of] + phase
         means, sampled = self._mean_times(
-            channels[drop_of], loads, steps, 2 * seeds[drop_of] + phase, link, summed
+            channels.at(drop_of), loads, steps, 2 * seeds[drop_of] + phase, link, summed
         )
 
         timing = Timing.zeros(len(cached))
         # N transmissions each carry turns / N of their users' loads.
-        turns = [self.ladder[step].turns for step in steps.tolist()]
+        arrays = [self.ladder[step] for step in steps.tolist()]
+        turns = np.array([array.turns for array in arrays])
         np.add.at(timing.times, drop_of, means * turns)
+        for_each_user = np.array([as_float(array.transmissions) for array in arrays]) / turns
+        np.add.at(timing.services, drop_of, np.count_nonzero(loads, axis=1) * for_each_user)
         np.add.at(timing.transmissions, drop_of, self.count_sent(steps, loads))
         timing.estimated[drop_of[sampled]] = True
         return timing
 
     def _mean_times(
         self,
-        channels: ComplexArray,
+        channels: Channels,
         loads: FloatArray,
         steps: IntArray,
         seeds: IntArray,
@@ -175,33 +184,36 @@ class SharedCaches:
             groups = self.levels[steps] + 1
             sampling = np.where(sampled, seeds, _NO_SAMPLE)
             nulling = link.beamformer == "zero_forcing"
+            vectors, leak = channels.layer_channels(link.layers)
+            layer_loads = channels.layer_sizes(loads, link.layers)
             if link.price.pilot_share:
-                link.price.require_air_for(self._most_listeners(loads, groups))
+                layers_sent = np.count_nonzero(layer_loads.reshape(*loads.shape, link.layers), axis=2)
+                link.price.require_air_for(self._most_streams(layers_sent, groups))
             means = mean_transmission_times(
-                channels, loads, self.profiles, groups, sampling, link.price, nulling
+                vectors, leak, layer_loads, self.profiles, groups, sampling, link.price, nulling, link.layers
             )
         # The fast path does not know every link and array, and may give up on a sub-phase.
         for i in np.flatnonzero(np.isnan(means)):
             sampled[i] = too_many[i]
             seed = seeds[i] if sampled[i] else _NO_SAMPLE
-            means[i] = self._mean_one_by_one(arrays[i], channels[i], loads[i], seed, link)
+            means[i] = self._mean_one_by_one(arrays[i], channels.at(i), loads[i], seed, link, summed)
         return means, sampled
 
-    def listeners(self, loads: FloatArray) -> IntArray:
-        """(N, P) users with data in each profile, for (N, K) loads."""
-        seats = np.zeros((len(loads), self.streams * self.profiles), bool)
-        seats[:, : self.users] = loads > 0
-        return seats.reshape(len(loads), self.streams, self.profiles).sum(axis=1)
+    def by_profile(self, counts: IntArray | BoolArray) -> IntArray:
+        """(N, P) sums over each profile's users, for (N, K) counts."""
+        seats = np.zeros((len(counts), self.streams * self.profiles), np.int64)
+        seats[:, : self.users] = counts
+        return seats.reshape(len(counts), self.streams, self.profiles).sum(axis=1)
 
-    def _most_listeners(self, loads: FloatArray, groups: IntArray) -> IntArray:
-        """The users of each sub-phase's largest transmission, which serves its fullest groups[n] profiles."""
-        fullest_first = np.sort(self.listeners(loads), axis=1)[:, ::-1]
+    def _most_streams(self, layers_sent: IntArray, groups: IntArray) -> IntArray:
+        """The streams of each sub-phase's largest transmission, that to its groups[n] fullest profiles."""
+        fullest_first = np.sort(self.by_profile(layers_sent), axis=1)[:, ::-1]
         is_served = np.arange(self.profiles) < groups[:, None]
         return (fullest_first * is_served).sum(axis=1)
 
     def count_sent(self, steps: IntArray, loads: FloatArray) -> FloatArray:
         """How many transmissions of each sub-phase send anything: all but those to idle profiles alone."""
-        idle = (self.listeners(loads) == 0).sum(axis=1)
+        idle = (self.by_profile(loads > 0) == 0).sum(axis=1)
         groups = self.levels[steps] + 1
         silent = np.minimum(binom(idle, groups), sys.float_info.max)
         return np.rint(binom(self.profiles, groups) - silent)
@@ -222,7 +234,7 @@ class SharedCaches:
             yield self.batch(np.array(block), sizes)
 
     def _mean_one_by_one(
-        self, array: ProfileArray, channels: ComplexArray, loads: FloatArray, seed: int, link: Link
+        self, array: ProfileArray, channels: Channels, loads: FloatArray, seed: int, link: Link, summed: float
     ) -> float:
         """The mean time of the array's transmissions, if each carried whole loads."""
         # A user's beamformer is shown the true sizes, as far as floating point holds them with ease.
@@ -236,4 +248,6 @@ class SharedCaches:
             batch = self.batch(np.concatenate(array.rounds(rng, count)), sizes)
             return link.times(channels, batch).reshape(count, -1).mean(axis=1)
 
+        if summed == SUMMED_IN_A_ROUGH_SEARCH:
+            return pieces * rounds(np.random.default_rng(seed), 1)[0]
         return pieces * sampled_mean(rounds, seed)

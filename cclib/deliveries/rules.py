@@ -66,23 +66,25 @@ class ByRule(Delivery):
 
     def _call(self, drops: Drops, d: int) -> float | Iterator[Batch]:
         """The time or the transmissions that the rule gives for the d-th drop."""
-        arguments = [drops.channels[d].copy(), drops.cached[d].copy(), self._scenario]
+        arguments = [drops.channels.strongest[d].copy(), drops.cached[d].copy(), self._scenario]
         if self._wants_drop:
-            arguments.append(drops.about(d))
+            block = 0 if drops.blocks is None else int(drops.blocks[d])
+            arguments.append(drops.about(d)._replace(block=block, matrices=drops.channels.matrices[d].copy()))
         with self._blaming(drops, d):
             given = self._rule(*arguments)
         if isinstance(given, Iterable) and not isinstance(given, str | np.ndarray):
             return self._batches(iter(given), drops, d)
-        if self.link.beamformer != "optimal":
+        if self.link.beamformer != "optimal" or self.link.layers > 1:
+            field = "layers" if self.link.layers > 1 else "beamformer"
             raise InputError(
-                f"beamformer does not apply to scheme {self._scheme!r}, whose rule returns only a time; "
+                f"{field} does not apply to scheme {self._scheme!r}, whose rule returns only a time; "
                 "have it yield its transmissions"
             )
         return checks.number(f"the delivery time of scheme {self._scheme!r}", given, 0)
 
     def _batches(self, items: Iterator[Any], drops: Drops, d: int) -> Iterator[Batch]:
         """The rule's transmissions, checked a block at a time, since a faulty rule may never end."""
-        channels = drops.channels[d]
+        channels = drops.channels.strongest[d]
         account = Account(drops.cached[d])
         with self._blaming(drops, d):
             while True:

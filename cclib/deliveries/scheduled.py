@@ -38,23 +38,26 @@ class Scheduled(Delivery):
 
     def transmissions(self, drops: Drops, d: int) -> Iterator[Batch]:
         loads = 1 - drops.cached[d]
-        [groups] = self._groups(drops.channels[d][None], loads[None])
+        [groups] = self._groups(drops.channels.at([d]).hearing_all, loads[None])
         yield _without_cancelling(groups, loads)
 
     def times(self, drops: Drops) -> Timing:
         """The groups of all drops are solved as one batch, in which user k of drop d is d K + k."""
         if self.link.beamformer != "optimal":  # the others can fail, and must then name the right user
             return super().times(drops)
-        count, users, antennas = drops.channels.shape
-        groups = self._groups(drops.channels, 1 - drops.cached)
+        count, users = drops.cached.shape
+        groups = self._groups(drops.channels.hearing_all, 1 - drops.cached)
         drop_of = np.repeat(np.arange(count), [len(rows) for rows in groups])
         members = np.concatenate(groups)
         members = np.where(members < 0, -1, members + users * drop_of[:, None])
         batch = _without_cancelling(members, drops.sizes.ravel())
+        all_users = drops.channels.each(lambda array: array.reshape(-1, *array.shape[2:]))
 
         timing = Timing.zeros(count)
-        np.add.at(timing.times, drop_of, self.link.times(drops.channels.reshape(-1, antennas), batch))
-        np.add.at(timing.transmissions, drop_of, batch.listeners() > 0)
+        listeners = batch.listeners()
+        np.add.at(timing.times, drop_of, self.link.times(all_users, batch))
+        np.add.at(timing.transmissions, drop_of, listeners > 0)
+        np.add.at(timing.services, drop_of, listeners)
         return timing
 
     def description(self, cached: FloatArray) -> dict[str, Any]:

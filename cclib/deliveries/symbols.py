@@ -13,7 +13,7 @@ from cclib.checks import ComplexArray, FloatArray
 from cclib.deliveries import payloads
 from cclib.deliveries.timed_plans import Timed
 from cclib.errors import InputError
-from cclib.link.transmission import beamform
+from cclib.link.beamform import beamform
 
 
 @dataclass(frozen=True, eq=False)

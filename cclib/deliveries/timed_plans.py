@@ -14,6 +14,7 @@ from cclib.link.directions import Beamformer
 from cclib.link.kernels.batch import Batch
 from cclib.link.modem import Modem
 from cclib.link.price import Price
+from cclib.link.receivers import Channels
 from cclib.link.timing import Link
 from cclib.paper.lapda import LocationAwareArrays
 from cclib.paper.mlpda import MLPDA
@@ -62,7 +63,7 @@ class Timed(BasePlan):
         if multicast:
             require_single_antenna(self._any_array)
         batches = (Batch.of_array(phase.common, phase.loads) for phase in self.phases)
-        return float(link.total(matrix, batches).time)
+        return float(link.total(Channels.of(matrix[:, None]), batches).time)
 
 
 class TimedPlan(Plan, Timed):

@@ -57,8 +57,8 @@ class InWaves(Delivery):
     def _waves(self, drops: Drops) -> _Waves:
         drop, user = np.nonzero(drops.cached < 1)
         profile = user % self._profiles
-        channels, cached = drops.channels[drop, user], drops.cached[drop, user]
-        strength = (np.abs(channels) ** 2).sum(axis=1) / (1 - cached)
+        channels, cached = drops.channels.at((drop, user)), drops.cached[drop, user]
+        strength = (np.abs(channels.hearing_all) ** 2).sum(axis=1) / (1 - cached)
         ranks = ranks_within(drop * self._profiles + profile, strength)
         turn, place = np.divmod(ranks, self._streams)
         seat = place * self._profiles + profile
@@ -76,7 +76,7 @@ class InWaves(Delivery):
 
         turn_of = np.arange(len(drop_of)) - first_wave[drop_of]
         as_drops = Drops(
-            channels=seated(channels, 0),
+            channels=channels.each(lambda values: seated(values, 0)),
             cached=seated(cached, 1),
             seeds=(drops.seeds[drop_of] + _SEED_STRIDE * turn_of) % _SEEDS,
             about=lambda w: drops.about(drop_of[w]),
@@ -86,7 +86,9 @@ class InWaves(Delivery):
 
     def transmissions(self, drops: Drops, d: int) -> Iterator[Batch]:
         this_drop = slice(d, d + 1)
-        alone = Drops(drops.channels[this_drop], drops.cached[this_drop], drops.seeds[this_drop], drops.about)
+        alone = Drops(
+            drops.channels.at(this_drop), drops.cached[this_drop], drops.seeds[this_drop], drops.about
+        )
         waves = self._waves(alone)
         for w, users in enumerate(waves.users):
             for by_seats in self._full.transmissions(waves.drops, w):

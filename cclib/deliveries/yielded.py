@@ -12,6 +12,7 @@ from cclib.errors import InputError
 from cclib.link.kernels.batch import Batch
 from cclib.link.transmission import checked_pattern
 
+NOTHING = 1e-30  # of a file. A smaller size counts as 0, since the solvers cannot hold its power.
 _SLACK = 1e-6  # of a file, by which a sum of sizes may miss its mark
 
 
@@ -32,8 +33,8 @@ def read_transmission(item: Any, channels: ComplexArray) -> Yielded:
     if not np.array_equal(item.channels, true_channels):
         raise InputError(
             "a transmission holds other channels than the drop gives its users, and a rule cannot change "
-            "those. Pass all of the drop's channels to cclib.transmissions as they are, or yield "
-            "(users, sizes, interference). Other channels belong in the Scenario"
+            "those. Pass all of the drop's channels to cclib.transmissions as they are. To study other "
+            "channels, change the Scenario: its edge_snr_db, its errors or its radio_map"
         )
     return yielded
 
@@ -77,7 +78,8 @@ def as_batch(block: list[Yielded], user_count: int) -> Batch:
             stars[start : start + length, :length] = ~yielded.interference.T
     rows = np.arange(users.size)
     columns = rows - starts[transmission_of]
-    return Batch(stars, rows, columns, users, sizes.clip(0), starts)
+    stars[rows, columns] = False
+    return Batch(stars, rows, columns, users, np.where(sizes < NOTHING, 0, sizes), starts)
 
 
 def _check_streams(users: IntArray, sizes: FloatArray, transmission_of: IntArray, user_count: int) -> None:
@@ -135,7 +137,7 @@ class Account:
         # Each star pairs a stream with the stream of the user who cancels it, in the same transmission.
         streams, places = np.nonzero(batch.stars)
         listeners = streams - batch.columns[streams] + places
-        counts = (listeners != streams) & (batch.sizes[listeners] > 0)
+        counts = batch.sizes[listeners] > 0
         streams, listeners = streams[counts], listeners[counts]
         pairs = batch.users[listeners], batch.users[streams]
         np.add.at(self._cancelled, pairs, batch.sizes[streams])

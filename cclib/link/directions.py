@@ -24,10 +24,12 @@ def checked_beamformer(beamformer: Beamformer) -> Beamformer:
     return beamformer
 
 
-def unit_directions(beamformer: Beamformer, channels: ComplexArray, batch: Batch, name: str) -> ComplexArray:
+def unit_directions(
+    beamformer: Beamformer, channels: ComplexArray, batch: Batch, name: str, layers: int
+) -> ComplexArray:
     """A direction for each stream of a batch in which every stream has data, or none for "optimal".
 
-    `name` is what errors call the beamformer.
+    `name` is what errors call the beamformer. The batch's user number u * layers + j is layer j of user u.
     """
     if beamformer == "optimal":
         return np.empty((0, channels.shape[1]), complex)
@@ -37,11 +39,11 @@ def unit_directions(beamformer: Beamformer, channels: ComplexArray, batch: Batch
     elif callable(beamformer):
         vectors = _from_function(beamformer, channels, batch, name)
     else:
-        vectors = _by_zero_forcing(channels, batch, name)
+        vectors = _by_zero_forcing(channels, batch, name, layers)
     vectors = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
     gains = (own.conj() * vectors).sum(axis=1)
     if not gains.all():
-        user = batch.users[gains == 0][0]
+        user = batch.users[gains == 0][0] // layers
         raise InputError(f"{name} gave user {user} a direction that is orthogonal to its own channel")
     return vectors
 
@@ -60,11 +62,11 @@ def _from_function(beamformer: BeamFunction, channels: ComplexArray, batch: Batc
     return vectors
 
 
-def _by_zero_forcing(channels: ComplexArray, batch: Batch, name: str) -> ComplexArray:
+def _by_zero_forcing(channels: ComplexArray, batch: Batch, name: str, layers: int) -> ComplexArray:
     vectors = zero_forcing(channels, batch)
     found = vectors.any(axis=1)
     if not found.all():
-        user = batch.users[~found][0]
+        user = batch.users[~found][0] // layers
         raise InputError(
             f"{name} is zero_forcing, which is impossible for user {user}: its channel is a combination "
             "of those of the users who cannot cancel its stream. Serve fewer users at once (streams), "

@@ -32,9 +32,9 @@ class Price(NamedTuple):
         most = streams.max(initial=0)
         if most * self.pilot_share > 1 - 1e-9:
             raise PilotError(
-                f"pilots would fill the air: a transmission serves {most} users, and the pilots of each take "
-                f"{self.pilot_share:g} of it (pilot_share). Lower that share, or serve fewer users at once, "
-                "by fewer streams or a lower top_level"
+                f"pilots would fill the air: a transmission serves {most} users, counting each layer as one, "
+                f"and the pilots of each take {self.pilot_share:g} of it (pilot_share). Lower that share, or "
+                "serve fewer users at once, by fewer streams or a lower top_level"
             )
 
     def airtime(self, times: Any, largest_sizes: Any, streams: Any) -> Any:

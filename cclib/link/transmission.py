@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 from cclib import checks
 from cclib.checks import BoolArray, ComplexArray, FloatArray
 from cclib.errors import InputError
-from cclib.link.directions import Beamformer, checked_beamformer, unit_directions
 from cclib.link.kernels import duality
-from cclib.link.kernels.batch import Batch
+from cclib.link.kernels.powers import downlink_powers
 from cclib.link.modem import Modem
 from cclib.paper import signal_model
 from cclib.paper.solving import require_converged
@@ -27,6 +26,8 @@ SOLVERS = tuple(ACCURACY)
 class Beams:
     """The beamformers of one transmission, and what they achieve.
 
+    With several layers, row u * layers + j of each array is layer j of user u.
+
     Attributes
     ----------
     vectors : (U, L)
@@ -36,98 +37,91 @@ class Beams:
     time
         The largest size / rate.
     brackets : (steps, 2)
-        The solver's lower and upper bound on the least time, after each of its steps.
+        The solver's lower and upper bound on the least time for these combiners, after each of its steps.
+    combiners : (U, G)
+        Unit vectors c. Behind its combiner, a user has the channel sum of c_g h_g.
+    sizes : (U,)
+        The data that each carries.
     """
 
     vectors: ComplexArray
     rates: FloatArray
     time: float
     brackets: FloatArray
+    combiners: ComplexArray
+    sizes: FloatArray
 
 
-def beamform(
-    channels: ArrayLike,
-    sizes: ArrayLike,
-    interference: ArrayLike,
-    *,
-    solver: str = "duality",
-    beamformer: Beamformer = "optimal",
-    snr_gap_db: float = 0,
-    max_rate: float | None = None,
-) -> Beams:
-    """Minimise max_k size_k / log2(1 + SINR_k) under unit sum power and unit noise.
-
-    Parameters
-    ----------
-    channels : (U, L)
-        channels[k] is h_k, and user k receives h_k^H x.
-    sizes : (U,)
-        The data for each user, c_k in the paper.
-    interference : (U, U)
-        True at [k, i] if user k cannot cancel stream i. The diagonal is not read.
-    solver
-        "duality" (compiled, to 1e-6) or "cvxpy" (bisection over an SOCP, to 1e-4).
-    beamformer
-        "optimal", "zero_forcing", "matched", or a function `(channels, sizes, interference)` that returns
-        (U, L) directions for the users who have data. All but the first fix only the directions. Their
-        best powers are then found to 1e-6, whatever the solver.
-    snr_gap_db, max_rate
-        A modem's rates in place of Shannon's: min(log2(1 + SINR / gap), max_rate) in bit/s/Hz.
-
-    Raises
-    ------
-    ConvergenceError
-        If the beamformers fall short of the solver's own lower bound.
-    """
-    channels = checks.channel_matrix(channels)
-    sizes = checks.vector("sizes", sizes, len(channels))
-    pattern = checked_pattern(interference, len(channels))
-    checks.choice("solver", solver, SOLVERS)
-    checked_beamformer(beamformer)
-    checks.require_reachable(channels, sizes)
-    return best_beams(channels, sizes, pattern, solver, beamformer, Modem.of(snr_gap_db, max_rate))
+def sinr_with_leak(
+    channels: ComplexArray, vectors: ComplexArray, pattern: BoolArray, leak: FloatArray
+) -> FloatArray:
+    """(U,) SINRs. A leak adds to a user's noise, which is the same as weakening its channel."""
+    power = (np.abs(vectors) ** 2).sum(axis=1)
+    noise = 1 + leak * (power + pattern @ power)
+    return signal_model.sinr(channels / np.sqrt(noise)[:, None], vectors, pattern)
 
 
 def best_beams(
     channels: ComplexArray,
     sizes: FloatArray,
     pattern: BoolArray,
+    leak: FloatArray,
+    given: ComplexArray,
     solver: str,
-    beamformer: Beamformer,
     modem: Modem,
 ) -> Beams:
-    """`beamform`, for checked arguments. The beams that are best without the cap are best with it too."""
+    """The beams for users with one antenna each. Those that are best without the cap are best with it too.
+
+    `given` holds a unit direction for each user with data, or has no rows if the directions are free.
+    """
     vectors = np.zeros_like(channels)
+    combiners = np.ones((len(sizes), 1), complex)
     active = np.flatnonzero(sizes)
     if not active.size:
-        return Beams(vectors, np.zeros(len(sizes)), 0.0, np.zeros((0, 2)))
+        return Beams(vectors, np.zeros(len(sizes)), 0.0, np.zeros((0, 2)), combiners, sizes)
     heard = np.ascontiguousarray(pattern[np.ix_(active, active)])
-    if solver == "cvxpy" and beamformer == "optimal":
-        from cclib.paper import beamforming  # CVXPY is slow to load
-
-        # Weaker channels with as much stronger interference have the SINRs that the gap leaves.
-        weak = modem.weakened(channels[active])
-        vectors[active], brackets = beamforming.solve(weak, sizes[active], np.where(heard, modem.gap, 0.0))
+    problem = channels[active], sizes[active], heard, leak[active]
+    if solver == "cvxpy" and given.size == 0:
+        vectors[active], brackets = _by_cvxpy(*problem, modem)
     else:
         solver = "duality"  # which also finds the powers for given directions
-        streams = Batch.single(sizes, pattern).with_data()
-        given = unit_directions(beamformer, channels, streams, "the beamformer")
-        vectors[active], brackets = _by_duality(channels[active], sizes[active], heard, given, modem.gap)
+        vectors[active], brackets = _by_duality(*problem, given, modem.gap)
 
-    rates = modem.rates(signal_model.sinr(channels, vectors, pattern))
+    rates = modem.rates(sinr_with_leak(channels, vectors, pattern, leak))
     brackets = modem.capped(brackets, sizes)
     time = float((sizes[active] / rates[active]).max())
     require_converged(time, brackets, ACCURACY[solver], solver, "beamformers take")
-    return Beams(vectors, rates, time, brackets)
+    return Beams(vectors, rates, time, brackets, combiners, sizes)
+
+
+def _by_cvxpy(
+    channels: ComplexArray, sizes: FloatArray, interference: BoolArray, leak: FloatArray, modem: Modem
+) -> tuple[ComplexArray, FloatArray]:
+    from cclib.link import leaky_socp  # CVXPY is slow to load
+    from cclib.paper import beamforming
+
+    if not leak.any():
+        # Weaker channels with as much stronger interference have the SINRs that the gap leaves.
+        return beamforming.solve(modem.weakened(channels), sizes, np.where(interference, modem.gap, 0.0))
+
+    def time_of(vectors: ComplexArray) -> float:
+        sinr = sinr_with_leak(channels, vectors, interference, leak)
+        return float((sizes / Modem(modem.gap).rates(sinr)).max())
+
+    return leaky_socp.solve(channels, sizes, interference, leak, modem.gap, time_of)
 
 
 def _by_duality(
-    channels: ComplexArray, sizes: FloatArray, interference: BoolArray, given: ComplexArray, gap: float
+    channels: ComplexArray,
+    sizes: FloatArray,
+    interference: BoolArray,
+    leak: FloatArray,
+    given: ComplexArray,
+    gap: float,
 ) -> tuple[ComplexArray, FloatArray]:
-    receivers, gains, sinr, brackets = duality.solve_uplink(
-        channels, sizes * math.log(2), interference, given, gap
-    )
-    power = duality.downlink_powers(np.ascontiguousarray(gains.T), sinr)
+    need = sizes * math.log(2)
+    receivers, gains, sinr, brackets = duality.solve_uplink(channels, leak, need, interference, given, gap)
+    power = downlink_powers(gains, sinr)
     return receivers * np.sqrt(power / power.sum())[:, None], brackets
 
 

@@ -15,15 +15,28 @@ from cclib.study.scheme import PAPER_SCHEMES, Scheme
 
 _BACKOFFS_DB = (0.0, 8.0, 16.0, 24.0, 36.0)
 _FIRST_BACKOFF_DB = 16.0
-_MOST_STREAM_COUNTS, _MOST_LEVELS = 8, 7
+_MOST_STREAM_COUNTS, _MOST_LEVELS, _MOST_LAYER_COUNTS = 8, 7, 4
 _MOST_FIXED_LEVEL, _MOST_FIXED_PROFILES = 8, 64
 
 
 def candidates(scenario: Scenario, search: Search) -> list[Scheme]:
     """The first stage: every array worth trying within the limit on subfiles, at one back-off."""
     start = Scheme("candidate", backoff_db=_FIRST_BACKOFF_DB, occupancy=scenario.occupancy)
-    schemes = [*(PAPER_SCHEMES[name] for name in search.rivals), *_KINDS[search.kind](scenario, start)]
+    schemes = [PAPER_SCHEMES[name] for name in search.rivals]
+    for layers in [1] if search.kind == "multicast" else layer_counts(scenario):
+        schemes += _KINDS[search.kind](scenario, start.replace(layers=layers))
     return [scheme for scheme in schemes if _within_limit(scheme, scenario)]
+
+
+def layer_counts(scenario: Scenario) -> list[int]:
+    """The numbers of layers that a search tries."""
+    most = min(scenario.receive_antennas, scenario.antennas)
+    return _spread(list(range(1, most + 1)), _MOST_LAYER_COUNTS)
+
+
+def most_streams(scenario: Scenario, layers: int) -> int:
+    """The most users in a profile that a search may try, if each has so many layers."""
+    return min(scenario.streams or scenario.antennas, scenario.antennas // layers)
 
 
 def backoffs(scheme: Scheme) -> list[Scheme]:
@@ -34,9 +47,9 @@ def backoffs(scheme: Scheme) -> list[Scheme]:
 
 
 def _coded(scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
-    for streams in _stream_counts(scenario):
+    for streams in _stream_counts(scenario, start.layers):
         affordable, levels = _levels(scenario, profile_count(scenario.users, streams))
-        yield Scheme(start.name, "uniform", streams=streams)
+        yield Scheme(start.name, "uniform", streams=streams, layers=start.layers)
         # The paper's own floor, with the two levels that its memory sharing can need.
         yield start.replace(streams=streams, top_level=affordable + 1)
         for level in _spread(levels, _MOST_LEVELS):
@@ -44,15 +57,15 @@ def _coded(scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
 
 
 def _uniform(scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
-    for streams in _stream_counts(scenario):
+    for streams in _stream_counts(scenario, start.layers):
         _, levels = _levels(scenario, profile_count(scenario.users, streams))
         top_levels = _spread(levels, _MOST_LEVELS) if _size_has_a_price(scenario) else levels[-1:]
         for top_level in (None, *top_levels):
-            yield Scheme(start.name, "uniform", streams=streams, top_level=top_level)
+            yield Scheme(start.name, "uniform", streams=streams, top_level=top_level, layers=start.layers)
 
 
 def _uncoded(delivery: str, scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
-    for streams in _stream_counts(scenario):
+    for streams in _stream_counts(scenario, start.layers):
         yield start.replace(placement="single_user", delivery=delivery, streams=streams)
 
 
@@ -80,7 +93,7 @@ def _multicast(scenario: Scenario, start: Scheme) -> Iterator[Scheme]:
 
 def _size_has_a_price(scenario: Scenario) -> bool:
     """Whether small arrays may pay. Without overhead or pilots, the largest are nearly always the best."""
-    return scenario.overhead_s > 0 or scenario.pilot_share > 0
+    return scenario.overhead_s > 0 or scenario.pilot_share > 0 or scenario.pilot_s > 0
 
 
 def fullest_arrays(scenario: Scenario) -> list[tuple[int, int]]:
@@ -126,9 +139,9 @@ def _spread(values: list[int], most: int) -> list[int]:
     return [values[i] for i in np.unique(places)]
 
 
-def _stream_counts(scenario: Scenario) -> list[int]:
+def _stream_counts(scenario: Scenario, layers: int) -> list[int]:
     """One count for each number of profiles, since nothing else about it matters."""
-    most = scenario.streams or scenario.antennas
+    most = most_streams(scenario, layers)
     by_profiles = {profile_count(scenario.users, streams): streams for streams in range(most, 0, -1)}
     return _spread(list(by_profiles.values()), _MOST_STREAM_COUNTS)
 

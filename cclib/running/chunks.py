@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +11,17 @@ import numpy as np
 from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.deliveries.interface import Drops, Whereabouts
 from cclib.errors import PilotError
+from cclib.link.receivers import Channels
 from cclib.running import cost
-from cclib.running.work import NEVER_S, Places, Rows, even_spans
+from cclib.running.work import MOST_CELLS, NEVER_S, Places, Rows, even_spans
 from cclib.study.allocator import Allocator
-from cclib.study.assembly import assemble
+from cclib.study.assembly import Assembled, Redraw, assemble
 from cclib.study.scenario import Scenario, chances, venue_of
 from cclib.study.scheme import Scheme
 from cclib.venues import draws
+from cclib.venues.knowledge import Errors
 from cclib.venues.radio_map import decibels
+from cclib.venues.rooms import Room, Seats
 
 _MOST_CHANNEL_ENTRIES = 2**19
 
@@ -28,6 +31,36 @@ class Times(NamedTuple):
 
     seconds: FloatArray
     estimated: BoolArray
+
+
+class Drawn(NamedTuple):
+    """Some drops under one scheme: their first block, and the way to any other."""
+
+    scheme: Assembled
+    drops: Drops
+    redraw: Redraw
+
+
+class _Seating:
+    """The seats of some drops, which come room by room."""
+
+    def __init__(self) -> None:
+        self._rooms: list[tuple[Room, Seats]] = []
+
+    def add(self, room: Room, seats: Seats) -> None:
+        self._rooms.append((room, seats))
+
+    def channels(self, errors: Errors, some: IntArray, blocks: IntArray) -> Channels:
+        """What is known of some of the drops, given in rising order, each in its own block."""
+        matrices, leaks = [], []
+        first = 0
+        for room, seats in self._rooms:
+            is_here = (some >= first) & (some < first + len(seats.cells))
+            known, leak = errors.known(room, seats.at(some[is_here] - first), blocks[is_here, None])
+            matrices.append(known)
+            leaks.append(leak)
+            first += len(seats.cells)
+        return Channels.of(np.concatenate(matrices), np.concatenate(leaks))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +91,14 @@ class Job:
         scenario, microseconds = self.scenario, self.microseconds_a_drop
         size = max(scenario.drops / 16, 30_000 / microseconds)
         size = min(size, 1_000_000 / microseconds)
-        size = min(size, _MOST_CHANNEL_ENTRIES / (scenario.users * scenario.antennas))
+        size = min(
+            size, _MOST_CHANNEL_ENTRIES / (scenario.users * scenario.antennas * scenario.receive_antennas)
+        )
+        # A chunk holds all its rooms at once.
+        venue = venue_of(scenario)
+        if venue.rooms_differ:
+            drops_in_a_room = max(scenario.drops / scenario.rooms, 1)
+            size = min(size, drops_in_a_room * MOST_CELLS / len(venue.positions))
         return min(math.ceil(scenario.drops / size - 1e-9), scenario.drops)
 
     def spans(self) -> Iterator[range]:
@@ -67,31 +107,32 @@ class Job:
     @property
     def microseconds_a_drop(self) -> float:
         """A rough guess at the cost, good enough to size chunks and previews."""
-        return sum(cost.microseconds(scheme, self.scenario) for scheme in self.schemes)
+        return sum(cost.microseconds(scheme, self.scenario, self.training) for scheme in self.schemes)
 
-    def draw(self, drops: IntArray) -> list[Drops]:
-        """These drops, as the delivery of each scheme gets them."""
+    def draw(self, drops: IntArray) -> list[Drawn]:
+        """These drops, as each scheme gets them."""
         scenario = self.scenario
         venue = venue_of(scenario)
         root = draws.root_key(scenario.seed, self.training)
         rooms = drops % scenario.rooms
         keys = draws.drop_keys(root, rooms, drops)
-        placements = [assemble(scheme, scenario).placement for scheme in self.schemes]
+        schemes = [assemble(scheme, scenario, self.training) for scheme in self.schemes]
         crowd = chances(scenario.occupancy, scenario)
 
         shape = len(drops), scenario.users
         cells = np.empty(shape, np.int64)
         snr = np.empty(shape)
-        channels = np.empty((*shape, scenario.antennas), complex)
-        cached = np.empty((len(self.schemes), *shape))
+        cached = np.empty((len(schemes), *shape))
+        seating = _Seating()
         starts_a_room = np.diff(rooms).astype(bool) & venue.rooms_differ
         for here in np.split(np.arange(len(drops)), np.flatnonzero(starts_a_room) + 1):
             allocator = Allocator(scenario, venue.room(root, int(rooms[here[0]])))
-            locations, channels[here] = allocator.room.users(keys[here], scenario.users, crowd)
-            cells[here] = locations
-            snr[here] = allocator.snr[locations]
-            for i, placement in enumerate(placements):
-                cached[i, here] = allocator.cached(placement)[locations]
+            seats = allocator.room.seat(keys[here], scenario.users, crowd)
+            seating.add(allocator.room, seats)
+            cells[here] = seats.cells
+            snr[here] = allocator.snr[seats.cells]
+            for i, scheme in enumerate(schemes):
+                cached[i, here] = allocator.cached(scheme.placement)[seats.cells]
 
         def about(d: int) -> Whereabouts:
             return Whereabouts(
@@ -100,19 +141,27 @@ class Job:
                 snr_db=decibels(snr[d]),
                 rng=draws.rule_generator(root, int(drops[d])),
                 name=f"drop {drops[d]}",
+                room=int(rooms[d]),
             )
 
+        # Most schemes know the same of the channels, and so share them.
+        in_block_0 = np.arange(len(drops)), np.zeros(len(drops), np.int64)
+        known = {errors: seating.channels(errors, *in_block_0) for errors in {it.errors for it in schemes}}
         seeds = draws.sampling_seeds(keys)
-        return [Drops(channels, fractions, seeds, about) for fractions in cached]
+        drawn = []
+        for scheme, fractions in zip(schemes, cached, strict=True):
+            as_drops = Drops(known[scheme.errors], fractions, seeds, about)
+            drawn.append(Drawn(scheme, as_drops, partial(seating.channels, scheme.errors)))
+        return drawn
 
     def run(self, places: Places) -> Rows:
         """Simulate the drops at these places."""
         each = (len(self.schemes),)
         rows = np.empty(len(places), [("place", "i8"), ("seconds", "f8", each), ("estimated", "?", each)])
         rows["place"] = places
-        for i, drops in enumerate(self.draw(self.drops(places))):
+        for i, (scheme, drops, redraw) in enumerate(self.draw(self.drops(places))):
             try:
-                seconds, estimated = assemble(self.schemes[i], self.scenario).seconds(drops)
+                seconds, estimated = scheme.seconds(drops, redraw, start_s=np.zeros(len(places)))
             except PilotError:
                 if not self.training:
                     raise

@@ -13,7 +13,7 @@ from cclib import checks
 from cclib.errors import InputError
 from cclib.running.chunks import Job, Times
 from cclib.running.study import Score, field_value, point_record
-from cclib.running.work import Work
+from cclib.running.work import NEVER_S, Work
 from cclib.study.scenario import Scenario, chances, venue_of
 from cclib.study.scheme import Scheme
 
@@ -100,7 +100,8 @@ class DropStudy:
         [times] = results
         low, high = _STAGES[self.stage or 0].percentiles
         tails = np.percentile(times.seconds, np.linspace(low, high, 11), axis=1)
-        return [(mean,) for mean in tails.mean(axis=0)]
+        cannot_run = (times.seconds == NEVER_S).any(axis=1)
+        return [(score,) for score in np.where(cannot_run, NEVER_S, tails.mean(axis=0))]
 
     def record(self) -> dict[str, Any]:
         return {}

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cclib.errors import blaming
-from cclib.running.candidates import fullest_arrays
+from cclib.running.candidates import fullest_arrays, layer_counts, most_streams
 from cclib.running.study import Score
 from cclib.running.trials import Trials
 from cclib.running.walk_study import WalkStudy
@@ -22,8 +22,9 @@ from cclib.study.scenario import Scenario
 from cclib.study.scheme import Scheme
 from cclib.walks.paced import Paced
 
-# A round has fresh fading, and very short rounds would gain from that alone. So the airtimes stop at 0.03 s.
 _AIRTIMES_S = 0.03, 0.06, 0.12, 0.25, 0.5
+# Without coherence_s each round has fresh fading, and these would gain from that alone.
+_SHORT_AIRTIMES_S = 0.004, 0.008, 0.015
 _URGENCIES_DB_PER_S = 3, 6, 12, 24
 _NO_CODING = 1, 0  # profiles and level
 _MOST_STREAM_COUNTS = 6
@@ -150,29 +151,35 @@ class _Climb:
 def _space(scenario: Scenario, kind: str, looks_ahead: bool) -> Space:
     """Unicast serves fewer users at once, so it starts with more streams and longer rounds."""
     is_coded = kind == "coded"
-    airtimes = Ladder(_AIRTIMES_S, 1 if is_coded else 2)
+    short = () if scenario.coherence_s is None else _SHORT_AIRTIMES_S
+    airtimes = Ladder([*short, *_AIRTIMES_S], len(short) + (1 if is_coded else 2))
     streams = _streams(scenario, 0.7 if is_coded else 0.85)
     arrays = Ladder([_NO_CODING], 0)
     if is_coded:
-        arrays = _arrays(scenario, streams.values[streams.start], _AIRTIMES_S[airtimes.start])
+        arrays = _arrays(scenario, streams.values[streams.start], airtimes.values[airtimes.start])
     by_channels = Ladder([False, True], 1)
     urgencies = Ladder(_URGENCIES_DB_PER_S, 2, reach=1 if looks_ahead else 0)  # or every file is due now
     placements = Ladder(_PLACEMENTS[kind], 0, reach=len(_PLACEMENTS[kind]))  # these have no natural order
-    return Space([placements, arrays, airtimes, streams, by_channels, urgencies], partial(_build, kind))
+    layers = Ladder(layer_counts(scenario), 0)
+    ladders = [placements, arrays, airtimes, streams, by_channels, urgencies, layers]
+    return Space(ladders, partial(_build, kind, scenario))
 
 
 def _build(
     kind: str,
+    scenario: Scenario,
     by_location: _ByLocation | None,
     array: tuple[int, int],
     airtime_s: float,
     streams: int,
     by_channels: bool,
     urgency_db_per_s: float,
+    layers: int,
 ) -> Scheme:
     profiles, level = array
     paced = Paced(airtime_s, urgency_db_per_s, by_channels)
-    scheme = Scheme("candidate", "uniform", kind, streams, profiles=profiles, scheduler=paced)
+    streams = min(streams, most_streams(scenario, layers))
+    scheme = Scheme("candidate", "uniform", kind, streams, profiles=profiles, scheduler=paced, layers=layers)
     if kind == "unicast":
         if by_location is None:
             return scheme
@@ -189,7 +196,7 @@ def _build(
 
 def _streams(scenario: Scenario, share: float) -> Ladder:
     """Evenly spaced counts of streams. The search starts near this share of the most."""
-    most = scenario.streams or scenario.antennas
+    most = most_streams(scenario, 1)
     if scenario.pilot_share * most >= 1:
         most = math.ceil(1 / scenario.pilot_share) - 1
     counts = np.unique(np.linspace(1, most, _MOST_STREAM_COUNTS).round())

@@ -19,11 +19,11 @@ from cclib.running.drop_study import DropStudy
 from cclib.running.execution import run_jobs
 from cclib.running.progress import progress_bar
 from cclib.running.resolving import Schemes, listed_schemes, resolved
+from cclib.running.stateless import minding_schedulers
 from cclib.running.study import Study, point_record
 from cclib.running.sweeping import is_list, sweep_points
 from cclib.running.tuning import Searcher
 from cclib.running.walk_study import WalkStudy
-from cclib.study.assembly import assemble
 from cclib.study.scenario import Scenario, changed_in, checked
 from cclib.study.scheme import Scheme
 from cclib.walks.paths import Walks
@@ -45,9 +45,9 @@ def announce(points: Sequence[tuple[Study, Sequence[Scheme]]]) -> None:
         if changed_in(study.scenario, "link"):
             to_try |= {scheme.name: (scheme, study.placed) for scheme in schemes if callable(scheme.delivery)}
     for scheme, scenario in to_try.values():
-        [drops] = Job(scenario, (scheme,)).draw(np.array([0]))
+        [drawn] = Job(scenario, (scheme,)).draw(np.array([0]))
         try:
-            assemble(scheme, scenario).delivery.transmissions(drops, 0)
+            drawn.scheme.delivery.transmissions(drawn.drops, 0)
         except OnlyATime:
             fields = " and ".join(changed_in(scenario, "link"))
             warn(
@@ -76,7 +76,7 @@ def run_sweep(
     jobs_of_points = [point.jobs(own) for point, own in points]
     jobs = list(itertools.chain.from_iterable(jobs_of_points))
     places = sum(point.places(len(listed)) for point, _ in points)
-    with progress_bar("simulating", places, study.unit) as tick:
+    with progress_bar("simulating", places, study.unit) as tick, minding_schedulers(listed):
         results = iter(run_jobs(jobs, workers, tick, checkpoint, client))
 
     frames, empty_points = [], []
@@ -87,6 +87,8 @@ def run_sweep(
             empty_points.append(" and ".join(f"{name} = {value}" for name, value in swept.items()))
     _mind_empty_points(empty_points, len(points))
     table = pd.concat(frames, ignore_index=True)
+    if "round_estimated" in table and not table["round_estimated"].any():
+        del table["round_estimated"]
     table.attrs["points"] = [point_record(point, own) for point, own in points]
     return table
 
@@ -128,7 +130,8 @@ def simulate(
     Returns
     -------
     A table with the columns scheme, room, drop, delivery_time (seconds) and estimated. A time is
-    estimated, to a standard error of 0.5 %, where a sub-phase has over 1,000 transmissions.
+    estimated, to a standard error of 0.5 %, where a sub-phase has over 1,000 transmissions. So is
+    one that lasts over 32 blocks of `coherence_s`.
     """
     return sweep(scenario, schemes, workers, checkpoint=checkpoint, client=client)
 
@@ -195,7 +198,8 @@ def simulate_walks(
     -------
     A table with a row for each visit to a cell: scheme, any swept fields, room, user, entered_s, cell,
     delivery_time (the wait in seconds), estimated (the wait was cut off, as the walk ended or the user left)
-    and round_users (how many shared the round that completed the file, or 0 if no round did).
+    and round_users (how many shared the round that completed the file, or 0 if no round did). If the time
+    of any such round was only estimated, the column round_estimated says of which.
     """
     given = {"lookahead_s": lookahead_s, "kept_files": kept_files}
     if "speed_m_s" in fields and not is_list(fields["speed_m_s"]):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,6 +14,7 @@ from cclib.running.drop_study import DropStudy
 from cclib.running.execution import Tick
 from cclib.running.paced_search import search_paced
 from cclib.running.progress import progress_bar
+from cclib.running.stateless import minding_schedulers
 from cclib.running.study import Study
 from cclib.running.trials import Trials
 from cclib.running.walk_study import WalkStudy, study_of
@@ -69,7 +70,7 @@ def tune(
     -------
     The scheme, whose fields are the choices made.
     """
-    study = study_of(scenario, walks, lookahead_s, kept_files, warm_up_s, predictor, deadline_s)
+    study = study_of(scenario, deadline_s, walks, lookahead_s, kept_files, warm_up_s, predictor)
     if deadline_s is not None and walks is None:
         raise InputError("deadline_s needs walks; on drops, the search makes the 95th percentile least")
     if candidates is None:
@@ -79,19 +80,14 @@ def tune(
 
     schemes = _checked_candidates(name, candidates)
     study.doubt()
-    with progress_bar(f"searching for {name}", None, study.unit) as tick:
-        trials = Trials(workers, tick)
-        for stage, keep in enumerate(_KEPT):
-            if len(schemes) > keep:
-                schemes = trials.best(study.for_training(stage), schemes, keep)
-        scores = trials.scores(study.for_training(2), schemes)
-    best = min(scores)
-    if scores.count(best) > 1:
+    with progress_bar(f"searching for {name}", None, study.unit) as tick, minding_schedulers(schemes):
+        winners = Trials(workers, tick).winners(study, schemes, _KEPT)
+    if len(winners) > 1:
         warn(
-            f"{scores.count(best)} candidates did equally well in training, so {name!r} is just the first of "
+            f"{len(winners)} candidates did equally well in training, so {name!r} is just the first of "
             "them. If nobody had to wait, tune with more users"
         )
-    return renamed(schemes[scores.index(best)], name)
+    return renamed(winners[0], name)
 
 
 def _checked_candidates(name: str, candidates: Any) -> list[Scheme]:
@@ -163,19 +159,19 @@ def _key(study: Study, name: str) -> str:
     scenario = as_record(training.scenario)
     if name in WALK_SCHEMES:
         del scenario["users"]
-    return repr([name, scenario, training.record(), getattr(study, "deadline_s", None)])
+    return repr([name, scenario, training.record(), getattr(study, "late_s", None)])
 
 
 def _search(study: Study, search: Search, trials: Trials) -> Scheme:
     if isinstance(study, WalkStudy) and search.for_walks:
         return search_paced(study, search.kind, trials)
-    # Each stage has fewer candidates, and a larger sample.
     first = first_candidates(study.placed, search)
-    second_count, third_count = search.kept
-    shortlist = trials.best(study.for_training(0), first, second_count)
-    varied = [other for scheme in shortlist for other in backoffs(scheme)]
-    finalists = trials.best(study.for_training(1), varied, third_count)
-    finalists.append(finalists[0].replace(occupancy=None))
-    finalists += [scheme for scheme in PAPER_SCHEMES.values() if scheme in first]
-    [winner] = trials.best(study.for_training(2), finalists, 1)
-    return winner
+
+    def at_every_backoff(shortlist: Sequence[Scheme]) -> list[Scheme]:
+        return [other for scheme in shortlist for other in backoffs(scheme)]
+
+    def with_plain_rivals(finalists: Sequence[Scheme]) -> list[Scheme]:
+        papers = [scheme for scheme in PAPER_SCHEMES.values() if scheme in first]
+        return [*finalists, finalists[0].replace(occupancy=None), *papers]
+
+    return trials.winners(study, first, search.kept, (at_every_backoff, with_plain_rivals))[0]

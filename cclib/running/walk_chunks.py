@@ -10,14 +10,14 @@ import numpy as np
 from cclib.errors import PilotError
 from cclib.running.cost import microseconds
 from cclib.running.turns import between_steps
-from cclib.running.work import NEVER_S, Places, Rows, even_spans
+from cclib.running.work import MOST_CELLS, NEVER_S, Places, Rows, even_spans
 from cclib.study.scenario import Scenario, venue_of
 from cclib.study.scheme import Scheme
 from cclib.walks.bookkeeping import TICK_S
 from cclib.walks.loop import Walk
 from cclib.walks.settings import WalkSettings
 
-_MOST_ROOMS, _MOST_POSITIONS, _MOST_CELLS = 25, 24_000_000, 4_000_000  # in one chunk, for its memory
+_MOST_ROOMS, _MOST_POSITIONS = 25, 24_000_000  # in one chunk, for its memory
 _CHUNK_MICROSECONDS = 1_000_000
 _LOOP_MICROSECONDS = 15_000  # for each second of a walk, however many rooms advance together
 
@@ -41,7 +41,7 @@ class WalkJob:
         """A rough guess at what a second of one room's walk costs, good enough to size chunks."""
         users, ticks_ahead = self.scenario.users, self.settings.ticks_ahead
         # Light load makes many rounds of a few users, which cost about as much as one drop of them all.
-        cost = microseconds(self.scheme, self.scenario) + 8 * users
+        cost = microseconds(self.scheme, self.scenario, self.training) + 8 * users
         if self.scheme.scheduler is not None:
             cost += 2_000
         if callable(self.settings.predictor):
@@ -62,7 +62,7 @@ class WalkJob:
 
         positions = self.ticks * self.scenario.users
         cells = len(venue_of(self.scenario).positions)
-        rooms_that_fit = min(_MOST_ROOMS, _MOST_POSITIONS // positions, _MOST_CELLS // cells)
+        rooms_that_fit = min(_MOST_ROOMS, _MOST_POSITIONS // positions, MOST_CELLS // cells)
         for_memory = math.ceil(rooms / max(rooms_that_fit, 1))
         wanted = min(for_time, affordable, rooms)
         return max(wanted, for_memory)

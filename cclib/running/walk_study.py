@@ -16,14 +16,13 @@ from cclib.errors import InputError, warn
 from cclib.running.drop_study import DropStudy
 from cclib.running.study import Score, Study, field_value
 from cclib.running.walk_chunks import WalkJob
-from cclib.running.work import Rows, Work
+from cclib.running.work import NEVER_S, Rows, Work
 from cclib.study.scenario import Scenario, checked, venue_of
 from cclib.study.scheme import Scheme
 from cclib.walks.bookkeeping import TICK_S
 from cclib.walks.doubts import doubt_paths, doubt_settings
 from cclib.walks.ground import ticks_in
 from cclib.walks.paths import Walks, paths
-from cclib.walks.predictors import PredictorChoice
 from cclib.walks.settings import SWEPT_SETTINGS, WalkSettings
 
 # Positions, each of one user in one tick.
@@ -43,6 +42,11 @@ class WalkStudy:
     unit = " rooms"
     settings_to_vary = SWEPT_SETTINGS
     sized_by = ("users", "rooms")
+
+    @property
+    def late_s(self) -> float:
+        """The deadline. By default it is the time of half a file at 1 bit/s/Hz."""
+        return self.deadline_s or self.scenario.seconds / 2
 
     @cached_property
     def placed(self) -> Scenario:
@@ -127,28 +131,25 @@ class WalkStudy:
 
     def scores(self, results: Sequence[Rows]) -> list[Score]:
         """The late share, and then the mean wait."""
-        deadline_s = self.deadline_s or self.scenario.seconds / 2  # half a file at 1 bit/s/Hz
         scores: list[Score] = []
         for rows in results:
             waits = rows["delivery_time"] if len(rows) else np.zeros(1)
-            scores.append((float((waits > deadline_s).mean()), float(waits.mean())))
+            if NEVER_S in waits:
+                scores.append((1.0, NEVER_S))
+            else:
+                scores.append((float((waits > self.late_s).mean()), float(waits.mean())))
         return scores
 
     def record(self) -> dict[str, Any]:
         return self.settings.record()
 
 
-def study_of(
-    scenario: Scenario,
-    walks: Walks | None,
-    lookahead_s: float,
-    kept_files: int,
-    warm_up_s: float,
-    predictor: PredictorChoice,
-    deadline_s: float | None = None,
-) -> Study:
-    """The study that the arguments of `most_users` or `tune` describe. Without walks, it is of drops."""
-    settings = WalkSettings(walks, lookahead_s, kept_files, warm_up_s, predictor)
+def study_of(scenario: Scenario, deadline_s: float | None, walks: Walks | None, *others: Any) -> Study:
+    """The study for `most_users` or `tune`. Without walks it is of drops, and takes no other settings.
+
+    `walks` and `others` are the fields of `WalkSettings`.
+    """
+    settings = WalkSettings(walks, *others)
     if walks is not None:
         deadline_s = None if deadline_s is None else checks.positive("deadline_s", deadline_s)
         return WalkStudy(checked(scenario), settings, deadline_s=deadline_s)

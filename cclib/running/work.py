@@ -16,6 +16,8 @@ Rows = NDArray[Any]
 # In training, the time of a candidate whose pilots would fill the air. The search then passes over it.
 NEVER_S = 1e100
 
+MOST_CELLS = 4_000_000  # in all the rooms of one chunk, for its memory
+
 Result_co = TypeVar("Result_co", covariant=True)
 
 

@@ -41,7 +41,8 @@ def _arguments(key: str, given: Any, function: Callable[..., Any], *more_keys: s
     keys = [name for name in inspect.signature(function).parameters if name != "notes"]
     arguments = known_keys(given, [*keys, *more_keys], f" under {key}")
     for name in _NUMBERS:
-        if name in arguments:
+        keeps_all = name == "rx_antenna" and word(arguments.get(name)) == "all"
+        if name in arguments and not keeps_all:
             arguments[name] = number(name, arguments[name])
     return arguments
 

@@ -48,7 +48,11 @@ def as_files(scenario: Scenario, path: Path, extra: Mapping[str, Any]) -> dict[P
                 "tx_power_dbm": 0,
                 "noise_dbm": 0,
                 "cell_size": vectors.cell_size,
+                "snapshots": "all",  # or a weak one would be taken for idle
             }
+            if vectors.channels.ndim == 4:
+                values["radio_map"]["axes"] = "position rx_antenna antenna snapshot"
+                values["radio_map"]["rx_antenna"] = "all"
         case RadioMap() as levels:
             name = beside(".map.csv", _as_csv(levels).encode())
             values["radio_map"] = {"path": name, "quantity": "snr_db", "cell_size": levels.cell_size}

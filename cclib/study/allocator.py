@@ -10,7 +10,7 @@ from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError, blaming
 from cclib.paper.allocation import allocate_memory, fill_above_floor
-from cclib.study.scenario import Scenario, chances, price_of
+from cclib.study.scenario import Scenario, chances, errors_of, price_of
 from cclib.venues.occupancy import Occupancy
 from cclib.venues.rooms import Room
 
@@ -93,6 +93,7 @@ class Allocator:
         """(S,) expected rates. A busy cell counts as a weak one, as what it lacks is sent more often."""
         if (backoff_db, occupancy) not in self._known:
             gain = 10 ** (-backoff_db / 10) / np.maximum(self._crowding(occupancy), _RAREST)
+            gain = gain * errors_of(self.scenario).usable_share(self.room.strongest)
             gap, max_rate = price_of(self.scenario).modem
             self._known[backoff_db, occupancy] = self.room.rates(gain / gap, max_rate)
         return self._known[backoff_db, occupancy]

@@ -3,26 +3,36 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
-from cclib.checks import BoolArray, FloatArray
+from cclib.checks import BoolArray, FloatArray, IntArray
+from cclib.deliveries.blocks import BLOCKS_IN_A_SEARCH, MOST_BLOCKS, Clock
 from cclib.deliveries.by_arrays import ByProfiles
-from cclib.deliveries.interface import Delivery, Drops
+from cclib.deliveries.interface import Delivery, Drops, Timing
 from cclib.deliveries.limits import Bound, WithoutInterference
 from cclib.deliveries.own_arrays import ByFamily
 from cclib.deliveries.partitions import PartitionCaches
 from cclib.deliveries.profiles import SharedCaches
 from cclib.deliveries.rules import ByRule
+from cclib.deliveries.sampling import SUMMED_IN_A_ROUGH_SEARCH, SUMMED_IN_A_STUDY
 from cclib.deliveries.scheduled import Scheduled
 from cclib.deliveries.waves import InWaves
-from cclib.errors import InputError, PilotError
+from cclib.errors import InputError, PilotError, blaming
+from cclib.link.price import Price
+from cclib.link.receivers import Channels, require_antennas_for
 from cclib.link.timing import Link
 from cclib.paper.shared_cache import profile_count
 from cclib.study.allocator import Placement
-from cclib.study.scenario import Scenario, chances, price_of
+from cclib.study.scenario import Scenario, chances, errors_of, price_of
 from cclib.study.scheme_fields import LIMITS, SchemeFields
+from cclib.venues.knowledge import Errors
+
+# Gives the channels of some of the drops, each in its own block.
+Redraw = Callable[[IntArray, IntArray], Channels]
 
 
 class Assembled(NamedTuple):
@@ -33,18 +43,55 @@ class Assembled(NamedTuple):
     placement: Placement
     profiles: int  # among which a scheduler chooses
     delivery: Delivery
+    errors: Errors
+    clock: Clock | None  # None if the channels stand still
 
-    def seconds(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
-        """What the delivery takes for some drops, and which of those times are estimates."""
-        try:
+    def seconds(self, drops: Drops, redraw: Redraw, start_s: FloatArray) -> tuple[FloatArray, BoolArray]:
+        """What the delivery takes for drops that start at these times, and which of those are estimates."""
+        if self.clock is None:
+            return self._in_one_block(drops)
+        estimated = np.zeros(len(start_s), bool)
+        first_blocks = self.clock.block_at(start_s)
+
+        def whole_s(some: IntArray, step: int) -> FloatArray:
+            blocks = first_blocks[some] + step
+            channels = redraw(some, blocks) if step else drops.channels
+            seconds, sampled = self._in_one_block(drops.in_blocks(some, blocks, channels))
+            estimated[some] |= sampled
+            return seconds
+
+        progress = self.clock.follow(start_s, whole_s)
+        return progress.seconds, estimated | progress.estimated
+
+    def _in_one_block(self, drops: Drops) -> tuple[FloatArray, BoolArray]:
+        price = self.delivery.link.price
+        with self.naming_pilots():
             timing = self.delivery.times(drops)
-            return self.delivery.link.price.seconds(timing.times, timing.transmissions), timing.estimated
+            airtimes = timing.times * self.sounding_stretch(drops, timing)
+        return price.seconds(airtimes, timing.transmissions), timing.estimated
+
+    def sounding_stretch(self, drops: Drops, timing: Timing) -> FloatArray | float:
+        """The factor by which sounding makes the airtime of these drops longer."""
+        if self.clock is None or self.clock.user_pilot_s == 0:
+            return 1.0
+        users = np.count_nonzero(drops.sizes, axis=1)
+        airtime_s = timing.times * self.delivery.link.price.file_s
+        return 1 / (1 - self.clock.sounding_share(users, timing, airtime_s))
+
+    @contextmanager
+    def naming_pilots(self) -> Iterator[None]:
+        """Make an error about pilots name the scheme."""
+        try:
+            yield
         except PilotError as error:
             raise PilotError(f"under scheme {self.name!r}, {error}") from None
 
 
-def assemble(scheme: SchemeFields, scenario: Scenario) -> Assembled:
-    """The scheme's parts. A lower limit has those of its scheme, and only another delivery."""
+def assemble(scheme: SchemeFields, scenario: Scenario, training: bool = False) -> Assembled:
+    """The scheme's parts. A lower limit has those of its scheme, and only another delivery.
+
+    For `training`, in a search, the times may be rougher.
+    """
     told = _as_told(scheme, scenario)
     placement = Placement(
         policy=scheme.placement,
@@ -58,7 +105,23 @@ def assemble(scheme: SchemeFields, scenario: Scenario) -> Assembled:
     )
     # Scheduled unicast can put any users into a group, as if they all had one profile.
     profiles = 1 if _made_for(scheme) == "scheduled" else profiles_of(scheme, scenario)
-    return Assembled(scheme.name, told, placement, profiles, _delivery(scheme, told))
+    price, errors, clock = _radio(scheme, scenario, training)
+    delivery = _delivery(scheme, told, _link(scheme, scenario, price), training)
+    return Assembled(scheme.name, told, placement, profiles, delivery, errors, clock)
+
+
+def _radio(scheme: SchemeFields, scenario: Scenario, training: bool) -> tuple[Price, Errors, Clock | None]:
+    """What the scheme pays for sending, and what it knows. A lower limit pays only for its data."""
+    price, errors = price_of(scenario), errors_of(scenario)
+    user_pilot_s = scenario.receive_antennas * scenario.pilot_s
+    if scheme.delivery in LIMITS:
+        price = price.of_a_limit()
+        errors = errors._replace(at_transmitter=0.0)
+        user_pilot_s = 0.0
+    if scenario.coherence_s is None:
+        return price, errors, None
+    most_blocks = BLOCKS_IN_A_SEARCH if training else MOST_BLOCKS
+    return price, errors, Clock(scenario.coherence_s, scenario.sounding_s, user_pilot_s, most_blocks)
 
 
 def _made_for(scheme: SchemeFields) -> object:
@@ -69,7 +132,7 @@ def _made_for(scheme: SchemeFields) -> object:
 
 
 def _as_told(scheme: SchemeFields, scenario: Scenario) -> Scenario:
-    if scheme.streams or scheme.multicast or scheme.scheduler is not None:
+    if scheme.streams or scheme.multicast or scheme.layers > 1 or scheme.scheduler is not None:
         scenario = copy.copy(scenario)
         vars(scenario)["streams"] = streams_of(scheme, scenario)
     return scenario
@@ -77,7 +140,9 @@ def _as_told(scheme: SchemeFields, scenario: Scenario) -> Scenario:
 
 def streams_of(scheme: SchemeFields, scenario: Scenario) -> int:
     """The users in one of the scheme's cache profiles."""
-    return 1 if scheme.multicast else scheme.streams or scenario.streams or scenario.antennas
+    if scheme.multicast:
+        return 1
+    return scheme.streams or scenario.streams or max(scenario.antennas // scheme.layers, 1)
 
 
 def fixed_profiles(scheme: SchemeFields) -> int | None:
@@ -120,21 +185,20 @@ def least_memory(scheme: SchemeFields, scenario: Scenario) -> float:
     return (least_fraction(scheme, scenario) or 0) * visited
 
 
-def _link(scheme: SchemeFields, scenario: Scenario) -> Link:
-    price = price_of(scenario)
-    if scheme.delivery in LIMITS:
-        price = price.of_a_limit()
+def _link(scheme: SchemeFields, scenario: Scenario, price: Price) -> Link:
+    # With one antenna there is nothing to combine, so the two receivers are the same.
+    has_a_choice = scenario.receive_antennas > 1 and not scheme.multicast
+    receiver = scenario.receiver if has_a_choice else "strongest"
     name = f"the beamformer of scheme {scheme.name!r}"
-    return Link(scenario.solver, scheme.beamformer, scheme.multicast, name, price)
+    return Link(scenario.solver, scheme.beamformer, scheme.multicast, name, price, scheme.layers, receiver)
 
 
-def _delivery(scheme: SchemeFields, scenario: Scenario) -> Delivery:
+def _delivery(scheme: SchemeFields, scenario: Scenario, link: Link, training: bool) -> Delivery:
     """This is the one place that asks which kind of delivery to make."""
     users, antennas = scenario.users, scenario.antennas
-    link = _link(scheme, scenario)
     match scheme.delivery:
         case "coded" | "unicast":
-            return _by_profiles(scheme, scenario, link)
+            return _by_profiles(scheme, scenario, link, training)
         case "scheduled":
             return Scheduled(users, streams_of(scheme, scenario), link)
         case "floor":
@@ -149,10 +213,12 @@ def _delivery(scheme: SchemeFields, scenario: Scenario) -> Delivery:
             f"scheme {scheme.name!r} has arrays for {family.users} users and {family.antennas} antennas, "
             f"but the scenario has {users} and {antennas}"
         )
+    with blaming(lambda: f"the arrays of scheme {scheme.name!r}, whose antennas count as streams"):
+        require_antennas_for(family.antennas, scheme.layers, antennas)
     return ByFamily(family, link)
 
 
-def _by_profiles(scheme: SchemeFields, scenario: Scenario, link: Link) -> Delivery:
+def _by_profiles(scheme: SchemeFields, scenario: Scenario, link: Link, training: bool) -> Delivery:
     seats, streams = seats_of(scheme, scenario), streams_of(scheme, scenario)
     if scheme.delivery == "unicast":
         caches = SharedCaches(seats, streams, top_level=0)
@@ -160,7 +226,9 @@ def _by_profiles(scheme: SchemeFields, scenario: Scenario, link: Link) -> Delive
         caches = PartitionCaches(seats, streams, parts=scheme.parts)
     else:
         caches = SharedCaches(seats, streams, scheme.top_level)
-    delivery = ByProfiles(caches, scenario.antennas, link)
+    is_rough = training and link.receiver == "mmse"
+    summed = SUMMED_IN_A_ROUGH_SEARCH if is_rough else SUMMED_IN_A_STUDY
+    delivery = ByProfiles(caches, scenario.antennas, link, summed)
     profiles = fixed_profiles(scheme)
     if profiles is None:
         return delivery
@@ -174,6 +242,7 @@ def check_fits(scheme: SchemeFields, scenario: Scenario) -> None:
         raise InputError(
             f"scheme {scheme.name!r} has {streams} streams, but the scenario has {scenario.antennas} antennas"
         )
+    _check_receivers(scheme, scenario)
     if least_memory(scheme, scenario) > scenario.cache_fraction + 1e-9:
         raise InputError(
             f"scheme {scheme.name!r} overspends the memory: its floor is "
@@ -181,3 +250,15 @@ def check_fits(scheme: SchemeFields, scenario: Scenario) -> None:
             f"but cache_fraction is {scenario.cache_fraction:g}"
         )
     assemble(scheme, scenario)
+
+
+def _check_receivers(scheme: SchemeFields, scenario: Scenario) -> None:
+    ports = scenario.receive_antennas
+    with blaming(lambda: f"scheme {scheme.name!r}"):
+        if scheme.layers > ports:
+            raise InputError(f"layers must be at most receive_antennas, got {scheme.layers} and {ports}")
+        require_antennas_for(streams_of(scheme, scenario), scheme.layers, scenario.antennas)
+        if scheme.delivery == "bound" and ports > 1:
+            raise InputError(
+                f"the bound holds only for one receive antenna, and receive_antennas is {ports}; use _floor"
+            )

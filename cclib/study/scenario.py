@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.errors import InputError, warn
 from cclib.link.modem import CAP_RANGE, GAP_RANGE_DB, Modem
 from cclib.link.price import Price
+from cclib.link.receivers import RECEIVERS
 from cclib.link.transmission import SOLVERS
 from cclib.paper.hall import edge_distance
 from cclib.study.declarations import Between, Brief, OneOf, Positive, Share, Whole, declarations_of, declare
@@ -23,10 +24,12 @@ from cclib.venues.channel_map import ChannelMap
 from cclib.venues.from_levels import Levels
 from cclib.venues.from_vectors import Vectors
 from cclib.venues.generated_hall import Hall
+from cclib.venues.knowledge import Errors, ageing_error
 from cclib.venues.occupancy import Occupancy
 from cclib.venues.radio_map import RadioMap
 from cclib.venues.rooms import Room, Venue
 
+MAX_RECEIVE_ANTENNAS = 64
 _HALL_SIZE = Positive(1e5)
 
 
@@ -52,7 +55,7 @@ def checked_occupancy(name: str, value: object) -> Occupancy:
 
 
 class Drop(NamedTuple):
-    """One drop of users: its room, each user's cell (K,), and their channels (K, L)."""
+    """One drop of users: its room, each user's cell (K,), and their channels (K, L) or (K, G, L)."""
 
     room: int
     locations: IntArray
@@ -114,6 +117,16 @@ class Scenario:
         The price of signalling, and of one user's channel training. A transmission to n users, which would
         take T, takes T / (1 - n * pilot_share) + overhead_s. In 5G NR at 28 GHz, a symbol lasts 9e-6 s and a
         slot 125e-6 s.
+    transmitter_csi_error
+        The share of a channel's power that only the transmitter does not know. Users still cancel what they
+        have cached, so it costs coded delivery less than `csi_error` does.
+    coherence_s
+        The fading is drawn afresh for each block of this length. None keeps it for a whole drop or round.
+    sounding_s, pilot_s
+        Channels are measured every `sounding_s`, and age in between. None means that each block's channel is
+        known exactly. Measuring one receive antenna takes `pilot_s` of the air. Both need `coherence_s`.
+    receive_antennas, receiver
+        G, and how a user combines its antennas: "strongest" or "mmse", as for `beamform`.
     """
 
     users: int = declare(36, Whole(1, checks.MAX_USERS), "Users, K")
@@ -155,6 +168,16 @@ class Scenario:
         "link",
     )
 
+    _: KW_ONLY
+    transmitter_csi_error: float = declare(
+        0.0, Share("the transmitter knows nothing of the channel"), "Transmitter's error, ε", "", "link"
+    )
+    coherence_s: float | None = declare(None, Between(1e-6, math.inf), "Coherence time", "s")
+    sounding_s: float | None = declare(None, Positive(), "Time between soundings", "s", "link")
+    pilot_s: float = declare(0.0, Brief(), "Airtime for sounding one antenna", "s", "link")
+    receive_antennas: int = declare(1, Whole(1, MAX_RECEIVE_ANTENNAS), "Receive antennas, G")
+    receiver: str = declare("strongest", OneOf(RECEIVERS), "Receiver", "", "link")
+
     def __post_init__(self) -> None:
         self._check_each_field()
         self._check_fields_together()
@@ -171,7 +194,17 @@ class Scenario:
         if self.streams is not None:
             checks.count("streams", self.streams, high=self.antennas)
         self._refuse_unused(self._changed())
+        self._check_sounding()
         venue_of(self)  # which checks that it can honour the other fields
+
+    def _check_sounding(self) -> None:
+        for name in ("sounding_s", "pilot_s"):
+            if getattr(self, name) and self.coherence_s is None:
+                raise InputError(f"{name} needs coherence_s, since a channel that never changes is known")
+        if self.sounding_s and self.coherence_s and self.sounding_s > self.coherence_s:
+            raise InputError(
+                f"sounding_s must be at most coherence_s, got {self.sounding_s:g} and {self.coherence_s:g}"
+            )
 
     def _apply_link_budget(self) -> None:
         if self.tx_power_dbm is not None:
@@ -183,12 +216,18 @@ class Scenario:
         crowd = chances(self.occupancy, self)
         if crowd is not None:
             venue_of(self).check_crowd(crowd)
-        if self.csi_error and len(self.transmitters or ()) > 1:
+        errors = [
+            name for name in ("csi_error", "transmitter_csi_error", "sounding_s") if getattr(self, name)
+        ]
+        if errors and len(self.transmitters or ()) > 1:
+            limits = ", and the lower limits (_floor, _bound) are no true limits" if self.csi_error else ""
             warn(
-                "with several transmitters, csi_error charges every antenna with the error of the strongest "
-                "one. The times are then too long, up to about twofold with six transmitters and an error of "
-                "0.1, and the lower limits (_floor, _bound) are no true limits"
+                f"with several transmitters, {errors[0]} charges every antenna with the error of the "
+                "strongest one. The times are then too long, up to about twofold with six transmitters and "
+                f"an error of 0.1{limits}"
             )
+        if self.coherence_s and venue_of(self).limits().get("snapshots") == 1:
+            warn("the channel map has only one snapshot, so coherence_s gives every block the same channels")
 
     def _check_keywords(self, keywords: Mapping[str, Any]) -> None:
         """A call that names a field without a use is refused even if it gives the default.
@@ -237,13 +276,22 @@ class Scenario:
         """The cells and SNRs of one room, shadowing included."""
         return venue_of(self).cells(draws.root_key(self.seed), _checked_room(self, room))
 
-    def drop(self, drop: int = 0) -> Drop:
-        """The users of one drop, as `simulate` draws them."""
+    def drop(self, drop: int = 0, block: int = 0) -> Drop:
+        """The users of one drop, as `simulate` draws them. With `coherence_s`, each block has other fading.
+
+        The channels are those that the solvers get: what the scenario's errors leave of the true ones.
+        """
         drop = checks.count("drop", drop, 0, self.drops - 1)
-        room = drop % self.rooms
-        keys = draws.drop_keys(draws.root_key(self.seed), np.array([room]), np.array([drop]))
-        locations, channels = room_of(self, room).users(keys, self.users, chances(self.occupancy, self))
-        return Drop(room, locations[0], channels[0])
+        block = checks.count("block", block, 0, 2**40)
+        if block and self.coherence_s is None:
+            raise InputError("block needs coherence_s, since without it a drop's channels never change")
+        number = drop % self.rooms
+        keys = draws.drop_keys(draws.root_key(self.seed), np.array([number]), np.array([drop]))
+        room = room_of(self, number)
+        seats = room.seat(keys, self.users, chances(self.occupancy, self))
+        [matrices], _ = errors_of(self).known(room, seats, np.array([block]))
+        channels = matrices[:, 0] if self.receive_antennas == 1 else matrices
+        return Drop(number, seats.cells[0], channels)
 
 
 _DEFAULTS: dict[str, Any] = {field.name: field.default for field in dataclasses.fields(Scenario)}
@@ -302,16 +350,28 @@ def price_of(scenario: Scenario) -> Price:
     return Price(modem, scenario.seconds, scenario.pilot_share, scenario.overhead_s)
 
 
+def errors_of(scenario: Scenario) -> Errors:
+    """What is not known of the scenario's channels, with their ageing between two soundings."""
+    ageing = 0.0
+    if scenario.sounding_s is not None and scenario.coherence_s is not None:
+        ageing = ageing_error(scenario.sounding_s, scenario.coherence_s)
+    if scenario.rician_k_db is not None and len(scenario.transmitters or ()) <= 1:
+        ageing /= 1 + 10 ** (scenario.rician_k_db / 10)  # only the scattered paths change
+    error = scenario.transmitter_csi_error
+    return Errors(scenario.csi_error, error + ageing - error * ageing)
+
+
 def venue_of(scenario: Scenario) -> Venue:
     """The scenario's venue. No other code that simulates asks which kind it is."""
+    shape = scenario.receive_antennas, scenario.antennas
     match scenario.radio_map:
         case None:
             fields = {field.name: getattr(scenario, field.name) for field in dataclasses.fields(Hall)[1:]}
             return Hall(hall_sides(scenario), **fields)
         case ChannelMap() as vectors:
-            return Vectors(vectors, scenario.antennas, scenario.csi_error, scenario.users)
+            return Vectors(vectors, shape, scenario.users)
         case levels:
-            return Levels(levels, scenario.antennas, scenario.csi_error)
+            return Levels(levels, shape)
 
 
 def _checked_room(scenario: Scenario, room: int) -> int:

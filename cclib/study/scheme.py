@@ -77,6 +77,9 @@ class Scheme(SchemeFields):
         It returns sizes from 0 to `queue.left`, or truth values for all or nothing. `Paced` is one, and its
         help describes the queue. None sends everyone all that it lacks. Under a scheduler, unicast has one
         profile unless `profiles` sets more.
+    layers
+        The streams over which a user's data is split in each transmission, at most the scenario's
+        `receive_antennas`. `streams` still counts users, and then defaults to L // layers.
 
     A function finds the scheme's `streams` in its `scenario`. Functions are called from several threads,
     and must give the same result for the same arguments.

@@ -52,6 +52,7 @@ class SchemeFields:
     multicast: bool = False
     profiles: int | None = None
     scheduler: Scheduler | None = None
+    layers: int = field(default=1, kw_only=True)
     # Set by `floor` and `bound`. Under a scheduler, the profiles depend on the delivery that was replaced.
     _limit_of: str | None = field(default=None, kw_only=True, repr=False)
 
@@ -77,7 +78,8 @@ class SchemeFields:
         object.__setattr__(self, "multicast", checks.truth("multicast", self.multicast))
         if self.occupancy is not None:
             checked_occupancy("occupancy", self.occupancy)
-        Link(beamformer=self.beamformer, multicast=self.multicast)
+        object.__setattr__(self, "layers", checks.count("layers", self.layers))
+        Link(beamformer=self.beamformer, multicast=self.multicast, layers=self.layers)
         self._refuse_idle_fields()
 
     def _refuse_idle_fields(self) -> None:

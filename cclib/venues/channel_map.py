@@ -50,7 +50,7 @@ class ChannelMap(RadioMap):
     sample_positions: FloatArray
     channels: NDArray[np.complexfloating[Any, Any]]
     cell_of: IntArray
-    _powers: dict[int, Powers]
+    _powers: dict[tuple[int, int], Powers]
 
     def __init__(
         self, positions: ArrayLike, channels: ArrayLike, cell_size: float = 1.0, notes: tuple[str, ...] = ()
@@ -66,7 +66,12 @@ class ChannelMap(RadioMap):
         cell_of = checks.read_only(cell_numbers(points, checks.positive("cell_size", cell_size)))
         vars(self).update(sample_positions=points, channels=vectors, cell_of=cell_of, _powers={})
         centres = np.column_stack([self._cell_means(axis) for axis in points.T]).round(9)
-        super().__init__(centres, decibels(self.powers(self.antennas).snr), cell_size, tuple(notes))
+        super().__init__(
+            centres,
+            decibels(self.powers((self.receive_antennas, self.antennas)).snr),
+            cell_size,
+            tuple(notes),
+        )
 
     @property
     def antennas(self) -> int:
@@ -93,27 +98,31 @@ class ChannelMap(RadioMap):
     def _cell_means(self, values: FloatArray) -> FloatArray:
         return np.bincount(self.cell_of, values) / np.bincount(self.cell_of)
 
-    def powers(self, antennas: int) -> Powers:
-        """The powers on the first `antennas` antennas."""
-        if antennas not in self._powers:
-            self._powers[antennas] = self._measure_powers(antennas)
-        return self._powers[antennas]
+    def powers(self, shape: tuple[int, int]) -> Powers:
+        """The powers between the first G receive antennas and the first L antennas, for the shape (G, L)."""
+        if shape not in self._powers:
+            self._powers[shape] = self._measure_powers(*shape)
+        return self._powers[shape]
 
-    def _measure_powers(self, antennas: int) -> Powers:
+    def _measure_powers(self, ports: int, antennas: int) -> Powers:
         strengths = np.zeros(self.matrices[:, 0, 0].shape)
         strongest = np.zeros(self.cell_of.max() + 1)
-        for antenna in range(antennas):  # one at a time, so that a large map is never copied
-            gains = np.abs(self.matrices[:, :, antenna].astype(complex)) ** 2
-            power = gains.mean(axis=1)
-            strengths += power
+        for port, antenna in np.ndindex(
+            ports, antennas
+        ):  # one at a time, so that a large map is never copied
+            power = np.abs(self.matrices[:, port, antenna].astype(complex)) ** 2
+            strengths += power / ports
             strongest = np.maximum(strongest, self._cell_means(power.mean(axis=1)))
         usable = np.isfinite(strengths) & (strengths > 0)
         if not usable.all():
             position, snapshot = np.argwhere(~usable)[0]
             fault = "zero" if strengths[position, snapshot] == 0 else "NaN or infinite"
+            advice = "leave that position out"
+            if ports < self.receive_antennas:
+                advice += f", or raise receive_antennas from {ports}"
             raise InputError(
                 f"the channel at position {position}, snapshot {snapshot} is {fault} on the {antennas} "
-                "antennas in use; leave that position out"
+                f"antennas in use; {advice}"
             )
         snr = self._cell_means(strengths.mean(axis=1)) / antennas
         return Powers(strengths, snr, strongest)

@@ -5,6 +5,8 @@ of its address, so it is the same in any chunk and on any worker, and a scenario
 keeps the numbers of one with fewer.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -26,6 +28,9 @@ _NOISE = 9
 _ROUNDS = 10
 _WALKS = 11
 _SCHEDULER = 12
+_STAYS = 13
+
+_MOST_ANTENNAS = 2**10
 
 # The constants of the SplitMix64 generator.
 _INCREMENT = np.uint64(0x9E3779B97F4A7C15)
@@ -89,6 +94,16 @@ def round_keys(keys: Keys, number: int) -> Keys:
     return _child(keys, number)
 
 
+def stay_keys(keys: Keys, cells: IntArray) -> Keys:
+    """For the keys of `walk_keys`, those of all that stays the same while a walker is in these cells."""
+    return _child(_child(lasting_keys(keys), _STAYS), cells)
+
+
+def lasting_keys(keys: Keys) -> Keys:
+    """For the keys of `walk_keys`, those of the fading in a walk that has blocks."""
+    return _child(keys, 2**62)  # no round has this number
+
+
 def _per_user(keys: Keys, kind: int, users: IntArray) -> Keys:
     """A key for each pair of a drop's key and a user. The two are broadcast together, here and below."""
     return _child(_child(keys, kind), users)
@@ -106,19 +121,31 @@ def pick(uniform: FloatArray, weights: FloatArray) -> IntArray:
     return np.searchsorted(ends, uniform * ends[-1])
 
 
-def fading(keys: Keys, users: IntArray, antennas: int) -> ComplexArray:
-    """(..., L) independent CN(0, 1) numbers."""
-    return _complex_normal(_child(_per_user(keys, _FADING, users)[..., None], np.arange(antennas)))
+def fading(keys: Keys, users: IntArray, blocks: IntArray, shape: tuple[int, int]) -> ComplexArray:
+    """(..., G, L) independent CN(0, 1) numbers, for each user in its block."""
+    index = _pairs_of_ends(*shape) + _MOST_ANTENNAS**2 * blocks[..., None, None]
+    return _complex_normal(_child(_per_user(keys, _FADING, users)[..., None, None], index))
 
 
-def phases(keys: Keys, users: IntArray, transmitters: int) -> FloatArray:
-    """(..., T) angles, uniform from 0 to 2 pi."""
-    return 2 * np.pi * _uniform(_child(_per_user(keys, _PHASE, users)[..., None], np.arange(transmitters)))
+def phases(keys: Keys, users: IntArray, shape: tuple[int, int]) -> FloatArray:
+    """(..., G, T) angles between a user's antennas and the transmitters, uniform from 0 to 2 pi."""
+    index = _pairs_of_ends(*shape)
+    return 2 * np.pi * _uniform(_child(_per_user(keys, _PHASE, users)[..., None, None], index))
 
 
-def snapshots(keys: Keys, count: int) -> IntArray:
-    """(D,) snapshots of a channel map, uniformly random."""
-    return (_uniform(_child(keys, _SNAPSHOT)) * count).astype(np.int64)
+def _pairs_of_ends(receiving: int, sending: int) -> IntArray:
+    """A number for each pair of a receiving and a sending end, whatever the numbers of ends."""
+    return _MOST_ANTENNAS * np.arange(receiving)[:, None] + np.arange(sending)
+
+
+def snapshots(keys: Keys, blocks: IntArray, count: int) -> IntArray:
+    """Snapshots of a channel map. Block 0 has a random one, and later blocks take the others in turn."""
+    first = (_uniform(_child(keys, _SNAPSHOT)) * count).astype(np.int64)
+    # Neighbouring subcarriers fade alike. Steps of the golden section keep successive blocks far apart.
+    stride = round(0.382 * count)
+    while math.gcd(stride, count) != 1:
+        stride += 1
+    return (first + blocks % count * stride) % count
 
 
 def position_draws(keys: Keys, users: IntArray) -> FloatArray:

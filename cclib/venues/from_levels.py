@@ -19,10 +19,9 @@ class Levels(Venue):
 
     rooms_differ = False
 
-    def __init__(self, radio_map: RadioMap, antennas: int, csi_error: float) -> None:
+    def __init__(self, radio_map: RadioMap, shape: tuple[int, int]) -> None:
         self._map = radio_map
-        self._antennas = antennas
-        self._csi_error = csi_error
+        self._shape = shape  # (G, L)
 
     @property
     def positions(self) -> FloatArray:
@@ -32,7 +31,7 @@ class Levels(Venue):
         return self._map
 
     def room(self, root: Keys, *rooms: int) -> Room:
-        return RayleighRoom(self._map.snr, self._antennas, self._csi_error)
+        return RayleighRoom(self._map.snr, self._shape)
 
     def grid(self) -> Grid:
         """Squares over the map, each with the cells that can be the nearest to a point in it."""

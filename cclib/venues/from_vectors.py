@@ -12,8 +12,7 @@ from cclib.venues import draws
 from cclib.venues.channel_map import ChannelMap
 from cclib.venues.from_levels import Levels
 from cclib.venues.radio_map import RadioMap, decibels
-from cclib.venues.rayleigh import usable_share
-from cclib.venues.rooms import Room
+from cclib.venues.rooms import Room, Seats
 
 _MOST_MOVED = 0.1  # the share of users who may find their cell full without a warning
 _FOR_SEAT, _FOR_OTHER_CELL = 0, 1  # what a user's two uniform numbers decide
@@ -24,9 +23,15 @@ class Vectors(Levels):
 
     _map: ChannelMap
 
-    def __init__(self, channel_map: ChannelMap, antennas: int, csi_error: float, users: int) -> None:
-        super().__init__(channel_map, antennas, csi_error)
+    def __init__(self, channel_map: ChannelMap, shape: tuple[int, int], users: int) -> None:
+        super().__init__(channel_map, shape)
         self._users = users
+        receive_antennas, antennas = shape
+        if receive_antennas > channel_map.receive_antennas:
+            raise InputError(
+                f"receive_antennas is {receive_antennas}, but the channel map has only "
+                f"{channel_map.receive_antennas}. read_channels keeps all of a file's with rx_antenna='all'"
+            )
         if antennas > channel_map.antennas:
             raise InputError(f"antennas is {antennas}, but the channel map has only {channel_map.antennas}")
         positions = len(channel_map.sample_positions)
@@ -37,18 +42,24 @@ class Vectors(Levels):
             )
 
     def cells(self, root: draws.Keys, room: int) -> RadioMap:
-        if self._antennas == self._map.antennas:
+        if self._shape == (self._map.receive_antennas, self._map.antennas):
             return self._map
         return RadioMap(self._map.positions, decibels(self.room(root, room).snr), self._map.cell_size)
 
     def room(self, root: draws.Keys, *rooms: int) -> Room:
-        return _VectorRoom(self._map, self._antennas, self._csi_error)
+        return _VectorRoom(self._map, self._shape)
 
     def limits(self, probabilities: FloatArray | None = None) -> dict[str, int]:
         positions = len(self._map.sample_positions)
         if probabilities is not None:
             positions = int(np.count_nonzero(probabilities[self._map.cell_of]))
-        return {"antennas": self._map.antennas, "users": positions}
+        _, receive_antennas, antennas, snapshots = self._map.matrices.shape
+        return {
+            "antennas": antennas,
+            "receive_antennas": receive_antennas,
+            "snapshots": snapshots,
+            "users": positions,
+        }
 
     def check_crowd(self, probabilities: FloatArray) -> None:
         users = self._users
@@ -68,23 +79,28 @@ class Vectors(Levels):
             warn(message)
 
     def record(self) -> dict[str, Any]:
-        shape = zip(("positions", "antennas", "snapshots"), self._map.channels.shape, strict=True)
-        return super().record() | dict(shape)
+        positions, receive_antennas, antennas, snapshots = self._map.matrices.shape
+        record = super().record() | {"positions": positions, "antennas": antennas, "snapshots": snapshots}
+        if receive_antennas > 1:
+            record["receive_antennas"] = receive_antennas
+        return record
 
 
-class _VectorRoom:
-    """A channel map's one room. A seat is one of a cell's positions, counted from 0 within that cell."""
+class _VectorRoom(Room):
+    """A channel map's one room. A seat is one of a cell's positions, counted from 0 within that cell.
 
-    def __init__(self, channel_map: ChannelMap, antennas: int, csi_error: float) -> None:
+    A user's spot is its position's number in the map.
+    """
+
+    def __init__(self, channel_map: ChannelMap, shape: tuple[int, int]) -> None:
         self._map = channel_map
-        self._antennas = antennas
-        self._strengths, self.snr, strongest = channel_map.powers(antennas)
-        self._usable = usable_share(strongest, csi_error)
+        self._shape = shape
+        self._strengths, self.snr, self.strongest = channel_map.powers(shape)
         self._sizes = np.bincount(channel_map.cell_of)  # the seats of each cell
 
     def rates(self, gain: float | FloatArray, max_rate: float = math.inf) -> FloatArray:
         cell_of = self._map.cell_of
-        snr = self._strengths * (self._usable * gain)[cell_of, None]
+        snr = self._strengths * np.broadcast_to(gain, self.snr.shape)[cell_of, None]
         nats = np.log1p(snr).clip(max=max_rate * np.log(2))
         return np.bincount(cell_of, nats.mean(axis=1)) / self._sizes / np.log(2)
 
@@ -93,9 +109,7 @@ class _VectorRoom:
         first_of_cell = np.cumsum(self._sizes) - self._sizes
         return self._map.by_cell[first_of_cell[cells] + seats]
 
-    def users(
-        self, keys: draws.Keys, count: int, probabilities: FloatArray | None
-    ) -> tuple[IntArray, ComplexArray]:
+    def seat(self, keys: draws.Keys, count: int, probabilities: FloatArray | None) -> Seats:
         sizes = self._sizes
         chances = np.ones(sizes.size) if probabilities is None else probabilities
         room_for = sizes[chances > 0].sum()
@@ -109,29 +123,30 @@ class _VectorRoom:
         shares_a_cell = (np.diff(np.sort(cells), axis=1) == 0).any(axis=1)
         for drop in np.flatnonzero(shares_a_cell):
             self._keep_apart(cells[drop], seats[drop], uniform[drop], chances)
-        positions = self._positions(cells, seats)
-        snapshots = draws.snapshots(keys, self._map.channels.shape[2])
-        vectors = self._map.channels[positions, : self._antennas, snapshots[:, None]]
-        return cells, vectors * np.sqrt(self._usable[cells])[:, :, None]
+        each_key, users = np.broadcast_arrays(keys[:, None], np.arange(count))
+        return Seats(each_key, users, cells, self._positions(cells, seats))
 
-    def channels(self, keys: draws.Keys, users: IntArray, cells: IntArray) -> ComplexArray:
+    def seat_in(self, cells: IntArray, keys: draws.Keys, users: IntArray, rounds: IntArray) -> Seats:
         """A user whose position another has taken in the same round gets the nearest free one."""
         places = self._map.sample_positions
         uniform = draws.position_draws(keys, users)
         seats = (uniform[:, _FOR_SEAT] * self._sizes[cells]).astype(np.int64)
         positions = self._positions(cells, seats)
         taken_in_round: dict[int, set[int]] = {}
-        for i, (key, position) in enumerate(zip(keys.tolist(), positions.tolist(), strict=True)):
-            taken = taken_in_round.setdefault(key, set())
+        for i, (number, position) in enumerate(zip(rounds.tolist(), positions.tolist(), strict=True)):
+            taken = taken_in_round.setdefault(number, set())
             if position in taken:
                 distance = np.hypot(*(places - places[position]).T)
                 distance[list(taken)] = np.inf
                 position = int(distance.argmin())
                 positions[i] = position
             taken.add(position)
-        snapshots = draws.snapshots(keys, self._map.channels.shape[2])
-        usable = self._usable[self._map.cell_of[positions], None]
-        return np.asarray(self._map.channels[positions, : self._antennas, snapshots] * np.sqrt(usable))
+        return Seats(keys, users, self._map.cell_of[positions], positions)
+
+    def channels(self, seats: Seats, blocks: IntArray) -> ComplexArray:
+        ports, antennas = self._shape
+        snapshots = draws.snapshots(seats.keys, blocks, self._map.matrices.shape[-1])
+        return self._map.matrices[seats.spots, :ports, :antennas, snapshots].astype(complex)
 
     def _keep_apart(self, cells: IntArray, seats: IntArray, uniform: FloatArray, chances: FloatArray) -> None:
         """Seat one drop's users in turn, each on a free position. Who finds a cell full draws another."""

@@ -41,7 +41,7 @@ class Hall(Venue):
     transmitters: tuple[tuple[float, float], ...] | None
     rician_k_db: float | None
     antennas: int
-    csi_error: float
+    receive_antennas: int
 
     rooms_differ = True
 
@@ -105,11 +105,12 @@ class Hall(Venue):
 
     def room(self, root: draws.Keys, *rooms: int) -> Room:
         levels = 10 ** (np.concatenate([self._snr_db(root, room) for room in rooms]) / 10)
+        shape = self.receive_antennas, self.antennas
         if levels.shape[1] == 1 and self.rician_k_db is None:
-            return RayleighRoom(levels[:, 0], self.antennas, self.csi_error)
+            return RayleighRoom(levels[:, 0], shape)
         k_factor = 0 if self.rician_k_db is None else 10 ** (self.rician_k_db / 10)
         cosines = np.tile(coverage(self).cosines, (len(rooms), 1))
-        return RicianRoom(levels, cosines, self.antennas, k_factor, self.csi_error)
+        return RicianRoom(levels, cosines, shape, k_factor)
 
     def grid(self) -> Grid:
         """Each square is one cell."""

@@ -8,8 +8,7 @@ from scipy.special import gammaincinv, ndtri
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.venues import draws
-from cclib.venues.rayleigh import usable_share
-from cclib.venues.rooms import Room
+from cclib.venues.rooms import Room, Seats
 
 _STEP = 0.4  # of the trapezoid rule, in log s
 _BLOCK = 512  # cells times transmitters in one pass over the rule's nodes
@@ -25,17 +24,21 @@ class RicianRoom(Room):
         The linear mean SNR of an antenna of each transmitter, in each cell.
     cosines : (S, T)
         The cosine of the angle between the x axis and the line from the transmitter to the cell.
+    shape
+        (G, L), that of a user's channel.
     k_factor
         The direct path's power over that of the scattered ones, linear. 0 is Rayleigh fading.
     """
 
     def __init__(
-        self, levels: FloatArray, cosines: FloatArray, antennas: int, k_factor: float, csi_error: float
+        self, levels: FloatArray, cosines: FloatArray, shape: tuple[int, int], k_factor: float
     ) -> None:
         self.snr = levels.mean(axis=1)
-        self._power = levels * usable_share(levels.max(axis=1, keepdims=True), csi_error)
+        self._power = levels
+        self.strongest = levels.max(axis=1)
+        self._shape = shape
         self._cosines = cosines
-        self._each = antennas // levels.shape[1]  # antennas of each transmitter
+        self._each = shape[1] // levels.shape[1]  # antennas of each transmitter
         self._direct = k_factor / (k_factor + 1)  # the share of the power in the line of sight
 
     def rates(self, gain: float | FloatArray, max_rate: float = math.inf) -> FloatArray:
@@ -47,15 +50,19 @@ class RicianRoom(Room):
             rates *= np.concatenate([_share_under_cap(block @ fading, max_rate) for block in blocks])
         return np.minimum(rates, max_rate)
 
-    def channels(self, keys: draws.Keys, users: IntArray, cells: IntArray) -> ComplexArray:
-        transmitters = self._power.shape[1]
-        unit = draws.fading(keys, users, transmitters * self._each).reshape(*cells.shape, transmitters, -1)
+    def channels(self, seats: Seats, blocks: IntArray) -> ComplexArray:
+        """The seats' spots are the keys of the line of sight, which stays from block to block."""
+        ports, transmitters = self._shape[0], self._power.shape[1]
+        fading = draws.fading(seats.keys, seats.users, blocks, self._shape)
+        unit = fading.reshape(*fading.shape[:-1], transmitters, self._each)
         if self._direct:
             # Each transmitter is a row of antennas along x, half a wavelength apart.
-            angles = np.pi * self._cosines[cells][..., None] * np.arange(self._each)
-            sight = np.exp(1j * (angles + draws.phases(keys, users, transmitters)[..., None]))
+            angles = np.pi * self._cosines[seats.cells][..., None, :, None] * np.arange(self._each)
+            phases = draws.phases(seats.spots, seats.users, (ports, transmitters))
+            sight = np.exp(1j * (angles + phases[..., None]))
             unit = math.sqrt(self._direct) * sight + math.sqrt(1 - self._direct) * unit
-        return (np.sqrt(self._power[cells])[..., None] * unit).reshape(*cells.shape, -1)
+        amplitudes = np.sqrt(self._power[seats.cells])
+        return (amplitudes[..., None, :, None] * unit).reshape(fading.shape)
 
 
 def rician_rate(power: FloatArray, direct: float, each: int) -> FloatArray:

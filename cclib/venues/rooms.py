@@ -1,9 +1,10 @@
 """What a study asks of a venue. `scenario.venue_of` picks the kind."""
 
 import math
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.link.kernels.grid import Grid
@@ -12,23 +13,40 @@ from cclib.venues.draws import Keys
 from cclib.venues.radio_map import RadioMap
 
 
+class Seats(NamedTuple):
+    """Where some users stand. All fields have the same shape: (D, K) in drops, and (N,) in rounds."""
+
+    keys: Keys  # from which their fading descends
+    users: IntArray
+    cells: IntArray
+    spots: NDArray[Any]  # what else stays the same from block to block, in the room's own terms
+
+    def at(self, index: Any) -> "Seats":
+        """Some of the seats."""
+        return Seats(*(field[index] for field in self))
+
+
 class Room(Protocol):
-    """One draw of a venue's shadowing."""
+    """One draw of a venue's shadowing. It seats users, and then gives their channels in any block."""
 
     snr: FloatArray  # (S,) mean SNR per antenna, linear
+    strongest: FloatArray  # (S,) the same, on each cell's strongest antenna
 
     def rates(self, gain: float | FloatArray, max_rate: float = math.inf) -> FloatArray:
         """(S,) expected rates, with the power of every channel multiplied by `gain`, and rates capped."""
 
-    def users(
-        self, keys: Keys, count: int, probabilities: FloatArray | None
-    ) -> tuple[IntArray, ComplexArray]:
-        """The cells (D, K) and channels (D, K, L) of K = `count` users. None makes all cells alike."""
+    def seat(self, keys: Keys, count: int, probabilities: FloatArray | None) -> Seats:
+        """The seats of `count` users in the drops with these keys. None makes all cells alike."""
         cells = draws.locations(keys, count, self.snr.size, probabilities)
-        return cells, self.channels(keys[:, None], np.arange(count), cells)
+        each_key, users = np.broadcast_arrays(keys[:, None], np.arange(count))
+        return Seats(each_key, users, cells, each_key)
 
-    def channels(self, keys: Keys, users: IntArray, cells: IntArray) -> ComplexArray:
-        """(N, L) channels of N users in given cells, each with the key of its round."""
+    def seat_in(self, cells: IntArray, keys: Keys, users: IntArray, rounds: IntArray) -> Seats:
+        """The seats of N users in given cells. Those with the same number in `rounds` are there together."""
+        return Seats(keys, users, cells, keys)
+
+    def channels(self, seats: Seats, blocks: IntArray) -> ComplexArray:
+        """(..., G, L) the true channels at these seats. `blocks` is broadcast to their shape."""
 
 
 class Venue(Protocol):
@@ -53,7 +71,7 @@ class Venue(Protocol):
         """What finds the cell that a walker is in."""
 
     def limits(self, probabilities: FloatArray | None = None) -> dict[str, int]:
-        """The most antennas and users that it can take, where it has a limit.
+        """The most antennas, receive antennas, snapshots and users that it has, where it has a limit.
 
         With the (S,) probabilities of a crowd, users stand only where those are above 0.
         """

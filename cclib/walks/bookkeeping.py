@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cclib.checks import FloatArray, IntArray
+from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.link.kernels.compiled import inner_kernel, kernel
 from cclib.link.kernels.grid import AWAY
 
@@ -41,6 +41,7 @@ HELD_FILE = np.dtype(
         ("last_wanted", "i8"),  # the room's stamp at that time
         ("request", "i8"),  # that brought it
         ("round_users", "i8"),  # how many shared the round that completed it
+        ("round_estimated", "?"),  # whether that round's time was an estimate
     ]
 )
 VISIT = np.dtype(
@@ -52,6 +53,7 @@ VISIT = np.dtype(
         ("delivery_time", "f8"),  # the wait
         ("estimated", "?"),  # whether the wait was cut off
         ("round_users", "i8"),
+        ("round_estimated", "?"),
     ]
 )
 
@@ -81,10 +83,12 @@ def _end_waits(books: Books, r: int, k: int, time_s: float) -> None:
     """End the user's waits if it holds the file of its cell, or cut them off if it is away."""
     cell = books.cells[r, books.rooms[r]["tick"], k]
     round_users = 0
+    round_estimated = False
     if cell != AWAY:
         slot = _slot_of(books, r, k, cell)
         if slot >= 0:
             round_users = books.held[r, k, slot]["round_users"]
+            round_estimated = books.held[r, k, slot]["round_estimated"]
         elif books.cached[r, cell] < 1:
             return
     user = books.users[r, k]
@@ -93,6 +97,7 @@ def _end_waits(books: Books, r: int, k: int, time_s: float) -> None:
         visit["delivery_time"] = time_s - visit["entered_s"]
         visit["estimated"] = cell == AWAY
         visit["round_users"] = round_users
+        visit["round_estimated"] = round_estimated
     user["first_waiting"] = user["next_visit"]
 
 
@@ -109,6 +114,7 @@ def _arrive(books: Books, r: int, k: int, cell: int) -> None:
     first["last_wanted"] = books.rooms[r]["stamp"]
     first["request"] = -1
     first["round_users"] = 0
+    first["round_estimated"] = False
 
 
 @inner_kernel
@@ -206,7 +212,7 @@ def ask(fields: tuple[Any, ...], rooms: IntArray, wanted: IntArray, due_ticks: I
 
 
 @inner_kernel
-def _keep(books: Books, r: int, k: int, round_users: int) -> None:
+def _keep(books: Books, r: int, k: int, round_users: int, round_estimated: bool) -> None:
     """The user's file is whole, and takes the place of the one that it wanted least recently."""
     oldest = books.held[r, k, 0]
     for slot in range(1, books.held.shape[2]):
@@ -217,6 +223,7 @@ def _keep(books: Books, r: int, k: int, round_users: int) -> None:
     oldest["last_wanted"] = books.rooms[r]["stamp"]
     oldest["request"] = user["request"]
     oldest["round_users"] = round_users
+    oldest["round_estimated"] = round_estimated
     user["asked"] = NO_FILE
 
 
@@ -231,10 +238,12 @@ def _walk_until(books: Books, r: int, time_s: float) -> None:
 
 
 @kernel
-def settle(fields: tuple[Any, ...], rooms: IntArray, sizes: FloatArray, durations_s: FloatArray) -> None:
+def settle(
+    fields: tuple[Any, ...], rooms: IntArray, sizes: FloatArray, durations_s: FloatArray, estimated: BoolArray
+) -> None:
     """End a round in each room: users walk on while it lasts, and then have these (rooms, K) sizes more.
 
-    If a round sends nothing, time moves on to the next tick.
+    If a round sends nothing, time moves on at least to the next tick.
     """
     books = Books(*fields)
     for i, r in enumerate(rooms):
@@ -243,10 +252,10 @@ def settle(fields: tuple[Any, ...], rooms: IntArray, sizes: FloatArray, duration
         for size in sizes[i]:
             if size > 0:
                 served += 1
-        if served:
-            _walk_until(books, r, room["time_s"] + durations_s[i])
-        else:
-            _walk_until(books, r, (room["tick"] + 1) * TICK_S)
+        end_s = room["time_s"] + durations_s[i]
+        if not served:
+            end_s = max(end_s, (room["tick"] + 1) * TICK_S)
+        _walk_until(books, r, end_s)
 
         for k, size in enumerate(sizes[i]):
             user = books.users[r, k]
@@ -254,5 +263,5 @@ def settle(fields: tuple[Any, ...], rooms: IntArray, sizes: FloatArray, duration
                 continue
             user["left"] -= size
             if user["left"] <= COMPLETE:
-                _keep(books, r, k, served)
+                _keep(books, r, k, served, estimated[i])
                 _end_waits(books, r, k, max(room["time_s"], room["tick"] * TICK_S))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cclib.checks import FloatArray, IntArray
+from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.study.assembly import assemble
 from cclib.study.scenario import Scenario, venue_of
 from cclib.study.scheme import Scheme
@@ -25,6 +25,7 @@ class Round(NamedTuple):
     requests: Requests
     sizes: FloatArray  # (rooms, K) what each user is sent
     durations_s: FloatArray  # (rooms,)
+    estimated: BoolArray  # (rooms,) whether those are estimates
 
 
 class Walk:
@@ -40,7 +41,7 @@ class Walk:
         training: bool = False,
     ) -> None:
         root = draws.root_key(scenario.seed, training)
-        assembled = assemble(scheme, scenario)
+        assembled = assemble(scheme, scenario, training)
         self.transmitter = Transmitter(scenario, assembled, numbers, root)
         self.walkers = Walkers(
             numbers,
@@ -60,10 +61,10 @@ class Walk:
             if rooms.size == 0:  # the walk has ended in every room
                 return
             requests = self.transmitter.listen(self.walkers, rooms, number)
-            sizes = self.scheduling.choose(requests)
-            durations_s = self.transmitter.send(self.walkers, requests, sizes)
-            self.walkers.settle(rooms, sizes, durations_s)
-            yield Round(requests, sizes, durations_s)
+            choice = self.scheduling.choose(requests)
+            durations_s, estimated = self.transmitter.send(self.walkers, requests, choice)
+            self.walkers.settle(rooms, choice.sizes, durations_s, estimated)
+            yield Round(requests, choice.sizes, durations_s, estimated)
 
     def go_on_until_someone_asks(self) -> IntArray:
         """Bring each room to the start of its next round, and return the rooms that have one."""

@@ -36,7 +36,8 @@ class Paced:
 
     Every scheduler gets the same `queue`. For each user who asks, it has `user`, `profile`, `cached` (m of
     the file asked for), `left` (the share of that file still to be sent), `due_s` (until the predictor has
-    the user in that file's cell), `waited_s`, `snr_db` and `channels`. It also has `time_s`, and an `rng`.
+    the user in that file's cell), `waited_s`, `snr_db` and `channels`. It also has `time_s`, `room`, an
+    `rng`, and a dict `memory` in which a scheduler can keep what it likes until that room's walk ends.
 
     Attributes
     ----------

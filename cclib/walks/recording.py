@@ -21,6 +21,7 @@ SERVICE = np.dtype(
         ("due_s", "f8"),
         ("snr_db", "f8"),
         ("used", "?"),
+        ("estimated", "?"),
     ]
 )
 
@@ -63,6 +64,7 @@ def _services(finished: Round, number: int) -> NDArray[Any]:
     rows["round"] = number
     rows["start_s"] = requests.time_s[0]
     rows["duration_s"] = finished.durations_s[0]
+    rows["estimated"] = finished.estimated[0]
     rows["user"] = users
     rows["cell"] = requests.cells[0, users]
     rows["file"] = requests.users["asked"][0, users]

@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 
 from cclib import checks
-from cclib.checks import ComplexArray, FloatArray, IntArray
+from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
+from cclib.deliveries.yielded import NOTHING
 from cclib.errors import InputError, blaming
 from cclib.study.assembly import Assembled
 from cclib.study.scheme_fields import Scheduler
 from cclib.venues import draws
 from cclib.walks.bookkeeping import COMPLETE
-from cclib.walks.transmitter import Requests
+from cclib.walks.transmitter import Choice, Requests
 from cclib.walks.walkers import Walkers
 
 # Rounds that complete no file, within one tick. With more than these, a walk would take hours, or never end.
 _MOST_FRUITLESS_ROUNDS = 100
+_ROUNDING = 2e-7
 
 
 @dataclass(eq=False)
@@ -32,9 +34,16 @@ class Queue:
     due_s: FloatArray  # until the predictor has the user in that file's cell
     waited_s: FloatArray  # how long it has stood without its own cell's file
     snr_db: FloatArray  # the mean SNR of the cell in which it stands
-    channels: ComplexArray  # (users, L), in this round
     time_s: float
+    room: int
+    memory: dict[Any, Any]  # the scheduler's own. It starts empty, and lasts for this room's walk.
+    _measure: Callable[[], ComplexArray] = field(repr=False)
     _make_rng: Callable[[], np.random.Generator] = field(repr=False)
+
+    @cached_property
+    def channels(self) -> ComplexArray:
+        """(users, L) those of the strongest layers, now. With `pilot_s`, reading them costs airtime."""
+        return self._measure()
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -55,29 +64,36 @@ class Scheduling:
         self._scheme = scheme
         self._walkers = walkers
         self._root = root
+        self._memories: list[dict[Any, Any]] = [{} for _ in walkers.numbers]
         self._last_tick = np.full(len(walkers.numbers), -1)
         self._fruitless_rounds = np.zeros(len(walkers.numbers), np.int64)
 
-    def choose(self, requests: Requests) -> FloatArray:
-        """(rooms, K) sizes to send. Without a scheduler, everyone who asks is sent all that it lacks."""
+    def choose(self, requests: Requests) -> Choice:
+        """What to send. Without a scheduler, everyone who asks is sent all that it lacks."""
         left = requests.left
+        read_channels = np.zeros(len(left), bool)
         if self._scheduler is None:
-            return left
+            return Choice(left, read_channels)
         sizes = np.zeros_like(left)
         for i, r in enumerate(requests.rooms):
             asking = np.flatnonzero(requests.asking[i])
             with blaming(partial(self._place, r)):
-                answer = self._scheduler(self._queue(requests, i, asking), self._scheme.told)
+                answer = self._scheduler(self._queue(requests, i, asking, read_channels), self._scheme.told)
                 sizes[i, asking] = _checked_sizes(answer, asking, left[i, asking])
         self._refuse_standstill(requests.rooms, sizes, left)
-        return sizes
+        return Choice(sizes, read_channels)
 
     def _place(self, r: int) -> str:
         return f"the scheduler of scheme {self._scheme.name!r}, {self._walkers.round_name(r)}"
 
-    def _queue(self, requests: Requests, i: int, asking: IntArray) -> Queue:
+    def _queue(self, requests: Requests, i: int, asking: IntArray, read_channels: BoolArray) -> Queue:
         books = requests.users[i].take(asking)
         room = int(self._walkers.numbers[requests.rooms[i]])
+
+        def measure() -> ComplexArray:
+            read_channels[i] = True
+            return requests.channels.strongest[i].take(asking, axis=0)
+
         return Queue(
             user=asking.copy(),
             profile=asking % self._scheme.profiles,
@@ -86,8 +102,10 @@ class Scheduling:
             due_s=books["due_s"],
             waited_s=books["waited_s"],
             snr_db=requests.snr_db[i].take(asking),
-            channels=requests.channels[i].take(asking, axis=0),
             time_s=float(requests.time_s[i]),
+            room=room,
+            memory=self._memories[requests.rooms[i]],
+            _measure=measure,
             _make_rng=partial(draws.scheduler_generator, self._root, room, requests.number),
         )
 
@@ -121,7 +139,10 @@ def _checked_sizes(answer: Any, users: IntArray, left: FloatArray) -> FloatArray
         )
     if given.dtype == bool:
         return sizes * left
-    is_valid = (sizes >= 0) & (sizes <= left + COMPLETE)
+    # An answer may have passed through single precision, and still mean all that is left.
+    rounding = max(_ROUNDING, np.finfo(given.dtype).eps) if given.dtype.kind == "f" else _ROUNDING
+    is_all = np.abs(sizes - left) <= rounding * left
+    is_valid = is_all | ((sizes >= 0) & (sizes <= left + COMPLETE))
     if not is_valid.all():
         i = is_valid.argmin()
         hint = "; for all or nothing, return True or False" if given.dtype.kind in "iu" else ""
@@ -129,4 +150,5 @@ def _checked_sizes(answer: Any, users: IntArray, left: FloatArray) -> FloatArray
             f"it gives user {users[i]} the size {sizes[i]:.6g}, which must be from 0 to the {left[i]:.6g} "
             f"that is left{hint}"
         )
-    return np.minimum(sizes, left)
+    sizes[sizes < NOTHING] = 0
+    return np.where(is_all, left, np.minimum(sizes, left))

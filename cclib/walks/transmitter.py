@@ -11,14 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
+from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.deliveries.interface import Drops, Whereabouts
 from cclib.link.kernels.grid import AWAY
+from cclib.link.receivers import Channels
 from cclib.study.allocator import Allocator
 from cclib.study.assembly import Assembled
 from cclib.study.scenario import Scenario, venue_of
 from cclib.venues import draws
 from cclib.venues.radio_map import decibels
+from cclib.venues.rooms import Seats
 from cclib.walks.bookkeeping import NO_FILE
 from cclib.walks.walkers import Walkers
 
@@ -35,12 +37,21 @@ class Requests(NamedTuple):
     cached: FloatArray  # m of the file that is asked for, or 1
     cells: NDArray[np.int32]  # in which the users stand
     snr_db: FloatArray  # of those cells, or NaN for a user who is away
-    channels: ComplexArray  # (rooms, K, L)
+    channels: Channels
+    seats: Seats  # of those who ask
+    seat_of: IntArray  # each one's place among those
 
     @property
     def left(self) -> FloatArray:
         """What each user still lacks of the file that it asks for, or 0."""
         return np.where(self.asking, self.users["left"], 0)
+
+
+class Choice(NamedTuple):
+    """What a scheduler has made of some requests."""
+
+    sizes: FloatArray  # (rooms, K) to send
+    read_channels: BoolArray  # (rooms,) whether it looked at the channels of all who ask
 
 
 class Transmitter:
@@ -52,7 +63,8 @@ class Transmitter:
         self._scheme = scheme
         self._root = root
         self._room_keys = draws.walk_keys(root, np.array(numbers))
-        self._channels = np.empty((len(numbers), scenario.users, scenario.antennas), complex)
+        self._leak = np.empty((len(numbers), scenario.users))
+        self._matrices = np.empty((*self._leak.shape, scenario.receive_antennas, scenario.antennas), complex)
 
         venue = venue_of(scenario)
         shape = len(numbers), len(venue.positions)
@@ -69,7 +81,7 @@ class Transmitter:
         self._snr_db = decibels(self._joined.snr)
 
     def listen(self, walkers: Walkers, rooms: IntArray, number: int) -> Requests:
-        """The requests in these rooms, with fresh fading for those who ask."""
+        """The requests in these rooms, with the channels of those who ask."""
         books = walkers.books
         users = books.users.take(rooms, axis=0)
         asking = users["asked"] != NO_FILE
@@ -79,34 +91,71 @@ class Transmitter:
         # Who does not ask keeps an old channel, which no transmission uses. So all get one at first.
         i, k = np.nonzero(asking if number else np.ones_like(asking))
         keys = draws.round_keys(self._room_keys[rooms], number)
-        self._channels[rooms[i], k] = self._joined.channels(keys[i], k, joined_cells[i, k])
+        time_s = books.rooms["time_s"][rooms]
+        seats, blocks = self._seat(rooms[i], keys[i], k, joined_cells[i, k], time_s[i])
+        seat_of = np.zeros(asking.shape, np.int64)
+        seat_of[i, k] = np.arange(len(i))
+        known = self._scheme.errors.known(self._joined, seats, blocks)
+        self._matrices[rooms[i], k], self._leak[rooms[i], k] = known
         return Requests(
             number=number,
             rooms=rooms,
-            time_s=books.rooms["time_s"][rooms],
+            time_s=time_s,
             seeds=draws.sampling_seeds(keys),
             users=users,
             asking=asking,
             cached=np.where(asking, self.cached[rooms[:, None], users["asked"]], 1.0),
             cells=cells,
             snr_db=np.where(cells == AWAY, np.nan, self._snr_db[joined_cells]),
-            channels=self._channels.take(rooms, axis=0),
+            channels=Channels.of(self._matrices.take(rooms, axis=0), self._leak.take(rooms, axis=0)),
+            seats=seats,
+            seat_of=seat_of,
         )
 
-    def send(self, walkers: Walkers, requests: Requests, sizes: FloatArray) -> FloatArray:
-        """The seconds that each room's round takes, if its users are sent these (rooms, K) sizes."""
-        is_sent = sizes > 0
+    def _seat(
+        self, rooms: IntArray, round_keys: draws.Keys, users: IntArray, cells: IntArray, time_s: FloatArray
+    ) -> tuple[Seats, IntArray]:
+        """The seats of N users at the start of their rounds, and the blocks that they are in."""
+        clock = self._scheme.clock
+        if clock is None:  # every round has channels of its own
+            return self._joined.seat_in(cells, round_keys, users, rooms), np.zeros(1, np.int64)
+        # Nothing may depend on the round, or schemes would meet different channels at the same moment.
+        room_keys = self._room_keys[rooms]
+        stay_keys = draws.stay_keys(room_keys, cells - self._first_cell[rooms])
+        seats = self._joined.seat_in(cells, stay_keys, users, rooms)
+        return seats._replace(keys=draws.lasting_keys(room_keys)), clock.block_at(time_s)
+
+    def send(self, walkers: Walkers, requests: Requests, choice: Choice) -> tuple[FloatArray, BoolArray]:
+        """The seconds that each room's round takes, and whether those are an estimate."""
+        is_sent = choice.sizes > 0
         busy = np.flatnonzero(is_sent.any(axis=1))
-        durations_s = np.zeros(len(sizes))
+        durations_s = np.zeros(len(is_sent))
+        estimated = np.zeros(len(is_sent), bool)
         if busy.size:
             # The delivery is planned for the chosen users with their true caches, and then scaled.
             cached = np.where(is_sent, requests.cached, 1.0)
-            shares = np.divide(sizes, 1 - cached, out=np.ones_like(sizes), where=is_sent)
+            shares = np.divide(choice.sizes, 1 - cached, out=np.ones_like(cached), where=is_sent)
             about = partial(self._whereabouts, walkers, requests, busy)
-            channels = requests.channels.take(busy, axis=0)
+            channels = requests.channels.each(lambda array: array.take(busy, axis=0))
             drops = Drops(channels, cached[busy], requests.seeds[busy], about, shares[busy])
-            durations_s[busy], _ = self._scheme.seconds(drops)
-        return durations_s
+            redraw = partial(self._redraw, requests, is_sent, busy)
+            durations_s[busy], estimated[busy] = self._scheme.seconds(drops, redraw, requests.time_s[busy])
+
+        if self._scheme.clock is not None:  # the delivery has paid only for measuring those whom it serves
+            measured_in_vain = requests.asking & ~is_sent & choice.read_channels[:, None]
+            durations_s += measured_in_vain.sum(axis=1) * self._scheme.clock.user_pilot_s
+        return durations_s, estimated
+
+    def _redraw(
+        self, requests: Requests, is_sent: BoolArray, busy: IntArray, some: IntArray, blocks: IntArray
+    ) -> Channels:
+        """The channels of some of the busy rooms, in these blocks. Only those who are served get new ones."""
+        rooms = busy[some]
+        matrices = requests.channels.matrices[rooms]
+        i, k = np.nonzero(is_sent[rooms])
+        seats = requests.seats.at(requests.seat_of[rooms[i], k])
+        matrices[i, k], _ = self._scheme.errors.known(self._joined, seats, blocks[i])
+        return Channels.of(matrices, requests.channels.leak[rooms])
 
     def _whereabouts(self, walkers: Walkers, requests: Requests, busy: IntArray, d: int) -> Whereabouts:
         i = busy[d]
@@ -117,4 +166,5 @@ class Transmitter:
             snr_db=requests.snr_db[i].copy(),
             rng=draws.rule_generator(self._root, int(walkers.numbers[r]), requests.number),
             name=walkers.round_name(r),
+            room=int(walkers.numbers[r]),
         )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cclib.checks import FloatArray, IntArray
+from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.errors import InputError
 from cclib.link.kernels.grid import AWAY, Grid, locate
 from cclib.walks import bookkeeping
@@ -79,9 +79,11 @@ class Walkers:
         """Have each user ask for the first wanted file that it lacks. Returns the rooms that stay quiet."""
         return bookkeeping.ask(self._fields, rooms, wanted, due_ticks)
 
-    def settle(self, rooms: IntArray, sizes: FloatArray, durations_s: FloatArray) -> None:
+    def settle(
+        self, rooms: IntArray, sizes: FloatArray, durations_s: FloatArray, estimated: BoolArray
+    ) -> None:
         """End a round in each of these rooms, and with it the waits for the files that it completes."""
-        bookkeeping.settle(self._fields, rooms, sizes, durations_s)
+        bookkeeping.settle(self._fields, rooms, sizes, durations_s, estimated)
 
     def rooms_with_requests(self) -> IntArray:
         """The rooms in which someone asks for a file."""

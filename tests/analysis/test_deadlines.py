@@ -1,5 +1,6 @@
 """The late share, the most users, and what the summaries make of walks."""
 
+import dataclasses
 import warnings
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import stats
 
 import cclib
 from cclib import RandomWalks, Scenario, Scheme
+from cclib.running import tuning
 
 pytestmark = pytest.mark.filterwarnings("error::cclib.ResultWarning")
 
@@ -189,3 +191,30 @@ def test_most_users_stops_at_the_positions_that_a_crowd_can_take():
 def test_most_users_refuses_walks_without_visits():
     with pytest.raises(cclib.InputError, match="nobody entered another cell"):
         cclib.most_users(Scenario(rooms=2), 0.1, walks=lambda s, _: np.ones((50, s.users, 2)))
+
+
+def test_most_users_searches_a_paced_scheme_for_its_own_deadline_on_its_own_workers(monkeypatch):
+    searches = []
+
+    def search_paced(study, kind, trials):
+        searches.append((study.late_s, trials.workers))
+        return cclib.Scheme("found", "uniform", kind, scheduler=cclib.Paced())
+
+    monkeypatch.setattr(tuning, "search_paced", search_paced)
+    monkeypatch.setattr(tuning, "_found", {})
+    scenario = cclib.Scenario(antennas=2, file_mbit=20, rooms=2, edge_snr_db=-30)
+    with pytest.warns(cclib.ResultWarning):
+        cclib.most_users(
+            scenario, 0.03, "paced_unicast", walks=cclib.RandomWalks(2, 0.5), step=100, workers=1
+        )
+    assert searches == [(0.03, 1)]
+
+
+def test_least_cache_takes_a_rule_that_cannot_be_hashed():
+    @dataclasses.dataclass
+    class Lacking:
+        def __call__(self, channels, cached, scenario):
+            return 1 - cached.mean()
+
+    table = cclib.least_cache(cclib.Scenario(drops=20), 0.6001, cclib.Scheme("a", "uniform", Lacking()))
+    assert table["cache_fraction"].tolist() == [0.4]

@@ -11,7 +11,7 @@ from benchmark import coverage, extensions, figures, multicast, readers, walks
 from benchmark.as_written import least_time
 from benchmark.measure import BASELINE, median_seconds, new_process, table, timed
 from benchmark.sliders import explorer
-from support import CCLIB, ROOT, drops_of
+from support import CCLIB, ROOT, drops_of, single_antenna
 
 import cclib
 from cclib import Scenario
@@ -100,7 +100,9 @@ def estimator():
         scenario = Scenario(users=users, antennas=antennas, drops=drops)
         channels, cached = drops_of(scenario, PROPOSED)
         sampled, summed = (
-            SharedCaches(users, antennas).times(channels, cached, np.arange(drops), Link(), most)[0]
+            SharedCaches(users, antennas).times(
+                single_antenna(channels), cached, np.arange(drops), Link(), most
+            )[0]
             for most in (1_000, np.inf)
         )
         error = 100 * (sampled / summed - 1)

@@ -7,7 +7,6 @@ import cclib
 from cclib import Scenario, Scheme
 from cclib.deliveries.interface import Delivery
 from cclib.running.chunks import Job
-from cclib.study.assembly import assemble
 
 SCHEMES = [
     Scheme("coded", streams=2),
@@ -23,10 +22,11 @@ SCHEMES = [
 @pytest.mark.parametrize("scheme", SCHEMES, ids=lambda scheme: scheme.name)
 def test_the_count_leaves_out_transmissions_to_users_who_lack_nothing(scheme):
     scenario = Scenario(users=14, antennas=3, drops=8, room_size_m=10)
-    [drops] = Job(scenario, (scheme,)).draw(np.arange(8))
+    [(assembled, drops, _)] = Job(scenario, (scheme,)).draw(np.arange(8))
     complete = np.random.default_rng(0).random((8, 14)) < np.linspace(0, 1, 8)[:, None]
     drops.cached[complete] = 1
-    delivery = assemble(scheme, scenario).delivery
+    delivery = assembled.delivery
     listed = Delivery.times(delivery, drops).transmissions
     assert delivery.times(drops).transmissions.tolist() == listed.tolist()
+    assert delivery.times(drops).services == pytest.approx(Delivery.times(delivery, drops).services)
     assert listed[-1] == 0 and len(set(listed)) > 3

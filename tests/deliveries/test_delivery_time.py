@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import brentq
-from support import TOLERANCES, channels_of, drops_of, rayleigh, reference
+from support import TOLERANCES, channels_of, drops_of, rayleigh, reference, single_antenna
 
 import cclib
 from cclib.deliveries.profiles import SharedCaches
@@ -52,8 +52,9 @@ def test_the_floor_solves_its_equation_and_is_never_crossed():
 def test_the_estimator_is_unbiased_and_within_its_standard_error():
     channels, cached = drops_of(cclib.Scenario(users=32, antennas=2, drops=40), cclib.Scheme("paper"))
     caches = SharedCaches(32, 2)
-    sampled, estimated, _ = caches.times(channels, cached, np.arange(40), Link())
-    exact, also_estimated, _ = caches.times(channels, cached, np.arange(40), Link(), summed=np.inf)
+    channels = single_antenna(channels)
+    sampled, estimated, *_ = caches.times(channels, cached, np.arange(40), Link())
+    exact, also_estimated, *_ = caches.times(channels, cached, np.arange(40), Link(), summed=np.inf)
     errors = sampled / exact - 1
     assert estimated.all() and not also_estimated.any()
     assert 0 < np.sqrt(np.mean(errors**2)) < 0.006

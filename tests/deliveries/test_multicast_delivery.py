@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from support import rayleigh
+from support import rayleigh, single_antenna
 
 import cclib
 from cclib.deliveries.partitions import Partition, PartitionCaches
@@ -84,9 +84,10 @@ def test_sampled_rounds_take_every_transmission_equally_often():
 def test_the_estimator_is_unbiased_and_within_its_standard_error(caches):
     rng = np.random.default_rng(0)
     channels = np.array([rayleigh(rng, caches.users, 3) for _ in range(30)])
+    channels = single_antenna(channels)
     drops = channels, rng.uniform(0.25, 0.9, (30, caches.users)), np.arange(30), Link(multicast=True)
-    sampled, estimated, _ = caches.times(*drops, summed=10)
-    exact, also_estimated, _ = caches.times(*drops)
+    sampled, estimated, *_ = caches.times(*drops, summed=10)
+    exact, also_estimated, *_ = caches.times(*drops)
     errors = sampled / exact - 1
     assert estimated.all() and not also_estimated.any()
     assert 0 < np.sqrt(np.mean(errors**2)) < 0.007

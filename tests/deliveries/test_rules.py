@@ -188,3 +188,23 @@ def test_text_is_no_truth_value():
     for call in calls:
         with pytest.raises(cclib.InputError, match="must be True or False, got '"):
             call()
+
+
+def test_a_rule_that_changes_the_channels_is_not_advised_to_drop_them():
+    scheme = cclib.Scheme("a", delivery=lambda h, m, _: cclib.transmissions(10 * h, m))
+    with pytest.raises(cclib.InputError, match="change the Scenario") as error:
+        cclib.simulate(cclib.Scenario(users=6, drops=1), scheme)
+    assert "yield" not in str(error.value)
+
+
+def test_a_rules_size_that_is_too_small_for_the_solvers_counts_as_nothing():
+    def with_crumbs(channels, cached, _):
+        yield [0, 1], [1 - cached[0], 1e-320]
+        yield [1], 1 - cached[1]
+
+    def one_by_one(channels, cached, _):
+        return [([user], 1 - cached[user]) for user in (0, 1)]
+
+    schemes = [cclib.Scheme("a", delivery=with_crumbs), cclib.Scheme("b", delivery=one_by_one)]
+    one, other = cclib.simulate(cclib.Scenario(users=2, drops=1), schemes)["delivery_time"]
+    assert one == other

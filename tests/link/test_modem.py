@@ -126,12 +126,15 @@ def test_the_scheduler_pairs_large_loads_when_the_cap_decides():
     ],
 )
 def test_placement_uses_the_mean_of_the_modems_rate(fields):
-    from cclib.study.scenario import room_of
+    from cclib.study.scenario import errors_of, room_of
     from cclib.venues import draws
 
     scenario = Scenario(users=1, antennas=2, **MODEM, **fields)
     keys = draws.drop_keys(draws.root_key(1), np.zeros(200_000, np.int64), np.arange(200_000))
-    cells, channels = room_of(scenario, 0).users(keys, 1, None)
+    room = room_of(scenario, 0)
+    seats = room.seat(keys, 1, None)
+    matrices, _ = errors_of(scenario).known(room, seats, np.zeros(1, int))
+    cells, channels = seats.cells, matrices[:, :, 0]
     rates = np.minimum(np.log2(1 + np.linalg.norm(channels[:, 0], axis=1) ** 2 / GAP), 2.5)
     means = np.bincount(cells[:, 0], rates) / np.bincount(cells[:, 0])
     table = cclib.allocation_table(scenario, "single_user_unicast")

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from scipy.optimize import brentq
-from support import rayleigh
+from support import rayleigh, single_antenna
 
 import cclib
 from cclib.deliveries.profiles import SharedCaches
@@ -17,7 +17,7 @@ from cclib.link.timing import Link
 def means(channels, loads, profiles, group, seeds=-1):
     drops = len(loads)
     return mean_transmission_times(
-        channels, loads, profiles, np.full(drops, group), np.full(drops, seeds), Price()
+        channels, 0 * loads, loads, profiles, np.full(drops, group), np.full(drops, seeds), Price()
     )
 
 
@@ -121,7 +121,9 @@ def test_a_few_users_among_many_profiles_are_summed_exactly(asking):
     cached = np.where(np.arange(28) * 5 % 28 < asking, 4 / 14, 1)
     listed = cclib.transmissions(channels, cached)
     expected = sum(cclib.beamform(t.channels, t.sizes, t.interference).time for t in listed)
-    [time], [estimated], _ = SharedCaches(28, 2).times(channels[None], cached[None], np.arange(1), Link())
+    [time], [estimated], *_ = SharedCaches(28, 2).times(
+        single_antenna(channels[None]), cached[None], np.arange(1), Link()
+    )
     assert time == pytest.approx(expected, rel=2e-6) and not estimated
 
 
@@ -164,7 +166,7 @@ def test_pilots_stretch_each_transmission_by_its_users_with_data(group, max_rate
     expected = with_pilots(channels[0], loads[0], 7, group, 0.08, max_rate)
 
     seeds = np.arange(-1, 200)
-    copies = channels.repeat(seeds.size, axis=0), loads.repeat(seeds.size, axis=0)
+    copies = [array.repeat(seeds.size, axis=0) for array in (channels, 0 * loads, loads)]
     groups = np.full(seeds.size, group)
     exact, *sampled = mean_transmission_times(
         *copies, 7, groups, seeds, Price(Modem.of(0, max_rate), 1, 0.08)

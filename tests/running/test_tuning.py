@@ -103,3 +103,10 @@ def test_the_rivals_run_on_every_venue_and_at_the_extremes(fields):
     times = cclib.simulate(scenario, names).delivery_time.to_numpy()
     assert (times[:10] >= times[10:] * (1 - 2e-6)).all()
     assert cclib.describe(scenario, names[:2]).subpacketization.max() <= scenario.max_subpacketization
+
+
+@pytest.mark.parametrize("walks", [None, cclib.RandomWalks(3, 2)])
+def test_a_search_in_which_no_candidate_can_run_says_so(walks):
+    scenario = cclib.Scenario(users=12, pilot_share=0.6)
+    with pytest.raises(cclib.InputError, match="no candidate can run"):
+        cclib.tune(scenario, "M", candidates=[cclib.Scheme("F", "uniform", streams=2)], walks=walks)

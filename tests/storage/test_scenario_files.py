@@ -80,3 +80,13 @@ def test_a_faulty_value_is_named(line, cause, tmp_path):
     (tmp_path / "a.yaml").write_text(line)
     with pytest.raises(cclib.InputError, match=cause):
         cclib.read_scenario(tmp_path / "a.yaml")
+
+
+@pytest.mark.parametrize("shape", [(40, 6, 4), (40, 2, 6, 4)])
+def test_a_channel_map_keeps_its_receive_antennas_and_its_weak_snapshots(shape, tmp_path):
+    rng = np.random.default_rng(0)
+    channels = rng.normal(size=(*shape, 2)) @ [1, 1j] * [1, 1, 1, 0.01]
+    scenario = cclib.Scenario(radio_map=cclib.ChannelMap(rng.uniform(0, 9, (40, 2)), channels))
+    for path, content in as_files(scenario, tmp_path / "a.yaml", {}).items():
+        path.write_bytes(content)
+    assert cclib.read_scenario(tmp_path / "a.yaml").radio_map == scenario.radio_map

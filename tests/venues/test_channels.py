@@ -5,7 +5,7 @@ import pytest
 from support import PAPER, p95, rayleigh
 
 import cclib
-from cclib.study.scenario import room_of
+from cclib.study.scenario import errors_of, room_of
 from cclib.venues import draws, rician
 
 TWO = [(7.5, 15), (22.5, 15)]
@@ -13,7 +13,10 @@ TWO = [(7.5, 15), (22.5, 15)]
 
 def drawn(scenario, drops):
     keys = draws.drop_keys(draws.root_key(1), np.zeros(drops, np.int64), np.arange(drops))
-    return room_of(scenario, 0).users(keys, scenario.users, None)
+    room = room_of(scenario, 0)
+    seats = room.seat(keys, scenario.users, None)
+    matrices, _ = errors_of(scenario).known(room, seats, np.zeros(1, int))
+    return seats.cells, matrices[:, :, 0]
 
 
 def test_the_expected_rate_matches_an_independent_integration():

@@ -3,6 +3,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import cclib
+from cclib.study.allocator import Allocator
 from cclib.venues.rayleigh import RayleighRoom
 
 
@@ -70,7 +71,9 @@ def test_a_faint_cell_has_the_rate_of_its_mean_power(snr):
 
 def test_back_off_scales_what_estimation_error_leaves():
     """An error of a half at an SNR of 8 leaves 4 of signal over 5 of noise."""
-    rates = RayleighRoom(np.array([8.0]), 3, 0.5).rates(0.1)
+    rates = Allocator(cclib.Scenario(antennas=3, csi_error=0.5), RayleighRoom(np.array([8.0]), (1, 3))).rates(
+        10
+    )
     assert rates == pytest.approx(cclib.expected_rate([0.08], 3))
 
 

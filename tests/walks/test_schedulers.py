@@ -233,3 +233,43 @@ def test_drops_refuse_a_scheduler(run):
 def test_what_is_no_scheduler_is_refused(scheduler):
     with pytest.raises(cclib.InputError, match=r"\(queue, scenario\)"):
         Scheme("mine", scheduler=scheduler)
+
+
+@pytest.mark.parametrize("delivery", ["unicast", "scheduled"])
+@pytest.mark.parametrize("limit", ["floor", "bound"])
+def test_a_lower_limit_has_the_placement_and_the_profiles_of_its_scheme(delivery, limit):
+    profiles = set()
+
+    def everyone(queue, _):
+        profiles.update(queue.profile)
+        return queue.left
+
+    scenario = cclib.Scenario(users=60, rooms=1)
+    scheme = cclib.Scheme("u", delivery=delivery, scheduler=everyone)
+    lower = getattr(scheme, limit)().replace(name="renamed")
+    assert np.array_equal(lower.allocate(scenario), scheme.allocate(scenario))
+    cclib.simulate_walks(scenario, lower, cclib.RandomWalks(seconds=0.5))
+    assert profiles == {0}
+
+
+def _waits_under(scheduler):
+    scenario = cclib.Scenario(users=6, rooms=1, file_mbit=20)
+    scheme = cclib.Scheme("a", scheduler=scheduler)
+    return cclib.simulate_walks(scenario, scheme, cclib.RandomWalks(2, 2))["delivery_time"].tolist()
+
+
+@pytest.mark.parametrize("kind", ["float32", "float16"])
+def test_all_that_is_left_may_come_in_a_lower_precision(kind):
+    assert _waits_under(lambda queue, _: queue.left.astype(kind)) == _waits_under(None)
+
+
+def test_a_size_too_small_for_the_solvers_counts_as_nothing():
+    def first_only(others):
+        return lambda queue, _: np.where(queue.user == queue.user[0], queue.left, others)
+
+    assert _waits_under(first_only(1e-320)) == _waits_under(first_only(0.0))
+
+
+def test_a_used_up_iterator_is_blamed_on_its_place():
+    with pytest.raises(cclib.InputError, match=r"the scheduler of scheme 'a', the round at .*StopIteration"):
+        _waits_under(lambda queue, _: next(iter([])))

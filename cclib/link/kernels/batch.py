@@ -12,7 +12,7 @@ class Batch(NamedTuple):
     """Transmission n has the streams from starts[n] up to starts[n + 1].
 
     Stream i carries sizes[i] of a file to user users[i]. The receiver of stream j cancels it from its cache
-    if stars[rows[i], columns[j]], as in an array.
+    if stars[rows[i], columns[j]], as in an array. No user cancels its own stream.
     """
 
     stars: BoolArray
@@ -27,6 +27,7 @@ class Batch(NamedTuple):
         """One transmission, in which user k cannot cancel stream i where interference[k, i]."""
         users = np.arange(len(sizes))
         stars = np.ascontiguousarray(~interference.T)
+        np.fill_diagonal(stars, False)
         return cls(stars, users, users, users, sizes, np.array([0, len(users)]))
 
     @classmethod
@@ -77,6 +78,19 @@ class Batch(NamedTuple):
         keep = self.sizes > 0
         kept_before = np.append(0, np.cumsum(keep))
         return self._keeping(keep, kept_before[self.starts])
+
+    def in_layers(self, shares: FloatArray) -> "Batch":
+        """The batch with each stream split by its user's (K, layers) shares, less the parts that are empty.
+
+        Layer j of user k becomes user k * layers + j. It cancels what its user does.
+        """
+        layers = shares.shape[1]
+        users = self.users[:, None] * layers + np.arange(layers)
+        sizes = self.sizes[:, None] * shares[self.users]
+        rows, columns = self.rows.repeat(layers), self.columns.repeat(layers)
+        return Batch(
+            self.stars, rows, columns, users.ravel(), sizes.ravel(), self.starts * layers
+        ).with_data()
 
     def transmission(self, n: int | np.integer) -> tuple[IntArray, FloatArray, BoolArray]:
         """The users of one transmission, their sizes, and their `interference_matrix`."""

@@ -25,35 +25,39 @@ _ORDER, _CHOSEN, _MEMBERS = range(3)  # the rows of the exact mean's `lists`
 
 def mean_transmission_times(
     channels: ComplexArray,
+    leak: FloatArray,
     loads: FloatArray,
     profiles: int,
     groups: IntArray,
     seeds: IntArray,
     price: Price,
     zero_forcing: bool = False,
+    layers: int = 1,
 ) -> FloatArray:
     """For each of D drops, the mean time over all sets of groups[d] profiles to deliver their whole loads.
 
-    `channels` is (D, K, L), `loads` is (D, K), and user k has profile k mod `profiles`. Where seeds[d] is
-    negative every set is solved; otherwise it seeds a sample. NaN marks a drop that did not converge, or
-    whose channels are too near to dependent for `zero_forcing`.
+    `channels` is (D, K * layers, L), with a row for each layer of each user, and so are `leak` and `loads`
+    without the last axis. User k has profile k mod `profiles`. Where seeds[d] is negative every set is
+    solved; otherwise it seeds a sample. NaN marks a drop that did not converge, or whose channels are too
+    near to dependent for `zero_forcing`.
 
     The times are airtimes at this `price`. The caller makes sure that its pilots leave some of the air.
     """
-    drops, users = loads.shape
+    drops = len(loads)
+    users = loads.shape[1] // layers
     # Numba takes a plain tuple from Python far faster than a named one.
-    memory = tuple(new_profiles(profiles, users, price, zero_forcing))
+    memory = tuple(new_profiles(profiles, users, price, zero_forcing, layers))
     need = loads * math.log(2)
     means = np.full(drops, np.nan)
 
     sampled = np.count_nonzero(seeds >= 0)
     if sampled < drops:
         lists = np.empty((3, profiles), np.int64)
-        _exact_means(memory, lists, channels, need, groups, seeds, means)
+        _exact_means(memory, lists, channels, leak, need, groups, seeds, means)
     if sampled > 0:
         seats = np.zeros(2 * profiles, np.int64)
         grid = new_grid(profiles) if profiles > _FEW_PROFILES else None
-        _sampled_means(memory, seats, grid, channels, need, groups, seeds, means)
+        _sampled_means(memory, seats, grid, channels, leak, need, groups, seeds, means)
     return means
 
 
@@ -62,6 +66,7 @@ def _exact_means(
     memory: tuple[Any, ...],
     lists: IntArray,
     channels: ComplexArray,
+    leak: FloatArray,
     need: FloatArray,
     groups: IntArray,
     seeds: IntArray,
@@ -72,7 +77,7 @@ def _exact_means(
     for drop in range(means.size):
         if seeds[drop] >= 0:
             continue
-        if start_curves(profiles, channels[drop], need[drop], groups[drop]):
+        if start_curves(profiles, channels[drop], leak[drop], need[drop], groups[drop]):
             means[drop] = _exact_mean(profiles, lists, groups[drop])
 
 
@@ -158,6 +163,7 @@ def _sampled_means(
     seats: IntArray,
     grid: SharedGrid | None,
     channels: ComplexArray,
+    leak: FloatArray,
     need: FloatArray,
     groups: IntArray,
     seeds: IntArray,
@@ -168,7 +174,7 @@ def _sampled_means(
     for drop in range(means.size):
         if seeds[drop] < 0:
             continue
-        if start_curves(profiles, channels[drop], need[drop], groups[drop]):
+        if start_curves(profiles, channels[drop], leak[drop], need[drop], groups[drop]):
             np.random.seed(seeds[drop])
             means[drop] = _sampled_mean(profiles, seats, grid, groups[drop])
 

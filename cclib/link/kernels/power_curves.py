@@ -21,6 +21,7 @@ TOP = 0  # a curve's first node
 
 _CURVE_ERROR = 2e-7  # in log speed, and so relative to a time
 _MAX_TRIES = 20  # at placing a node
+_LEAST_KEPT = 1e-6  # of the power, by the leaks; below it, the dual powers have too few digits
 _MAX_ROOT_STEPS = 60
 _LAST_ROOT_STEP = 1e-4  # Newton's method leaves about the square of its last step
 _ROUGH_DUAL_STEP = 0.3  # good enough while a search is far from full power
@@ -51,6 +52,7 @@ def _full_power_speed(profiles: Profiles, profile: int, roughly: bool) -> float:
     """The log speed at which one profile alone takes all the power.
 
     `roughly` settles for an upper bound close to it, which is all that a curve needs to start from.
+    It does not where leaks might make the power infinite at that bound.
     """
     # The first guess shares the power equally, and leaves the interference out.
     users = profiles.users[profile]
@@ -63,11 +65,15 @@ def _full_power_speed(profiles: Profiles, profile: int, roughly: bool) -> float:
 
     low, high = -math.inf, math.inf
     for _ in range(_MAX_ROOT_STEPS):
-        log_power, slope = least_power(profiles, profile, log_speed, _ROUGH_DUAL_STEP)
+        power = least_power(profiles, profile, log_speed, _ROUGH_DUAL_STEP)
+        # This sum is 1 at full power too. With leaks, the power itself has a pole just beyond that.
+        total = power.dual_sum + power.leaked
+        log_power = math.log(total)
+        slope = (power.dual_growth + power.leaked_growth) / total
         if math.isnan(log_power):
             break
         guess, low, high = _next_guess(log_speed, log_power, slope, low, high)
-        if roughly and abs(log_power) < 0.1:
+        if roughly and abs(log_power) < 0.1 and power.leaked * math.exp(0.2 * slope) < 0.5:
             return log_speed + max(0.01 - log_power, 0.0)
         if abs(log_power) < _LAST_ROOT_STEP:
             return guess
@@ -78,11 +84,13 @@ def _full_power_speed(profiles: Profiles, profile: int, roughly: bool) -> float:
 
 
 @pasted_kernel
-def start_curves(profiles: Profiles, channels: ComplexArray, need: FloatArray, group: int) -> bool:
+def start_curves(
+    profiles: Profiles, channels: ComplexArray, leak: FloatArray, need: FloatArray, group: int
+) -> bool:
     """Load one drop, and set the speed at the top of each curve. `group` profiles share a transmission."""
     tops = profiles.nodes[:, TOP, LOG_SPEED]
     for profile in range(tops.size):
-        load(profiles, profile, channels, need)
+        load(profiles, profile, channels, leak, need)
         if profiles.users[profile] == 0:
             tops[profile] = math.inf
         else:
@@ -147,9 +155,12 @@ def _extend(profiles: Profiles, profile: int) -> bool:
         else:
             log_speed = nodes[profile, new - 1, LOG_SPEED] - stride[profile]
         moved = log_speed - profiles.solved[profile]
-        log_power, slope = least_power(profiles, profile, log_speed, 0.0)
-        if math.isnan(log_power):
+        power = least_power(profiles, profile, log_speed, 0.0)
+        kept = 1 - power.leaked
+        if not kept > _LEAST_KEPT:
             return False
+        log_power = math.log(power.dual_sum / kept)
+        slope = power.dual_growth / power.dual_sum + power.leaked_growth / kept
         if new != TOP and 1e-3 < abs(moved) < 0.5 and not undisturbed(profiles, profile):
             fit_trends(profiles, profile, moved)
 

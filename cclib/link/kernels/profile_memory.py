@@ -33,6 +33,7 @@ class Profiles(NamedTuple):
     max_rate: float  # its cap
     pilot_share: float  # of the air, for each user of a transmission
     zero_forcing: bool  # or else the optimal beamformer
+    layers: int  # of each user. Here a layer counts as a user, and is in the profile of its own user.
 
     # The drop. Only users with data are held.
     users: IntArray  # (P,) how many a profile has
@@ -40,6 +41,7 @@ class Profiles(NamedTuple):
     gram: ComplexArray  # (P, n, n) inner products of their channels, as a lower triangle
     gain: FloatArray  # (P, n) of each user's beam, if there were no interference
     need: FloatArray  # (P, n)
+    leak: FloatArray  # (P, n)
 
     # Each profile's last solution, from which the next one starts.
     solved: FloatArray  # (P,) its log speed
@@ -61,19 +63,21 @@ class Profiles(NamedTuple):
     system: FloatArray  # (n, n + 2) linear equations with two right-hand sides
 
 
-def new_profiles(count: int, users: int, price: Price, zero_forcing: bool) -> Profiles:
+def new_profiles(count: int, users: int, price: Price, zero_forcing: bool, layers: int) -> Profiles:
     """Memory for `count` profiles, among which `users` are dealt."""
-    n = math.ceil(users / count)
+    n = math.ceil(users / count) * layers
     return Profiles(
         gap=price.modem.gap,
         max_rate=float(price.modem.max_rate),
         pilot_share=float(price.pilot_share),
         zero_forcing=zero_forcing,
+        layers=layers,
         users=np.zeros(count, np.int64),
         largest=np.zeros(count),
         gram=np.zeros((count, n, n), np.complex128),
         gain=np.zeros((count, n)),
         need=np.zeros((count, n)),
+        leak=np.zeros((count, n)),
         solved=np.zeros(count),
         dual=np.zeros((count, n)),
         trend=np.zeros((count, n, 3)),
@@ -91,12 +95,18 @@ def new_profiles(count: int, users: int, price: Price, zero_forcing: bool) -> Pr
 
 
 @inner_kernel
-def load(profiles: Profiles, profile: int, channels: ComplexArray, need: FloatArray) -> None:
+def load(
+    profiles: Profiles, profile: int, channels: ComplexArray, leak: FloatArray, need: FloatArray
+) -> None:
     """Take a profile's users with data from one drop, and clear its curve."""
     count = 0
     largest_need = 0.0
-    for user in range(profile, need.size, len(profiles.users)):
-        if need[user] > 0:
+    layers = profiles.layers
+    for first_layer in range(profile * layers, need.size, len(profiles.users) * layers):
+        for user in range(first_layer, first_layer + layers):
+            if not need[user] > 0:
+                continue
+            profiles.leak[profile, count] = leak[user]
             profiles.loaded[count] = user
             profiles.need[profile, count] = need[user]
             largest_need = max(largest_need, need[user])

@@ -5,6 +5,7 @@ the power has a closed form. Otherwise it is the sum of the dual powers, which N
 """
 
 import math
+from typing import NamedTuple
 
 from cclib.link.kernels.algebra import invert_negated, square
 from cclib.link.kernels.compiled import inner_kernel, pasted_kernel
@@ -23,9 +24,22 @@ _MAX_NEWTON_STEPS = 60
 _LAST_DUAL_STEP = 2e-4  # Newton's method leaves about the square of its last step
 
 
+class Power(NamedTuple):
+    """What a profile needs at one speed, with the derivatives by the log speed. It may hold NaN.
+
+    Without leaks, the profile needs the sum of its dual powers. With them, every user's noise in the uplink
+    grows by the same factor, and it needs that sum over 1 - `leaked`.
+    """
+
+    dual_sum: float
+    dual_growth: float
+    leaked: float  # the sum of each dual power times its user's leak
+    leaked_growth: float
+
+
 @inner_kernel
-def least_power(profiles: Profiles, profile: int, log_speed: float, rough_step: float) -> tuple[float, float]:
-    """A profile's least log power at this speed, and its slope. Both are NaN if they cannot be found.
+def least_power(profiles: Profiles, profile: int, log_speed: float, rough_step: float) -> Power:
+    """A profile's least power at this speed.
 
     A search for full power needs few digits while it is far off. It may name a `rough_step`, a last Newton
     step that is then good enough. With 0, the result is always accurate.
@@ -43,14 +57,26 @@ def least_power(profiles: Profiles, profile: int, log_speed: float, rough_step: 
         if step == math.inf:
             _raise_duals(profiles, profile)
             continue
-        power = growth = 0.0
+        power = Power(0.0, 0.0, 0.0, 0.0)
         for k in range(profiles.users[profile]):
-            power += profiles.dual[profile, k]
-            growth += profiles.dual[profile, k] * profiles.trend[profile, k, LINEAR]
-        rough_enough = step < min(2 * abs(power - 1), rough_step)
+            dual = profiles.dual[profile, k]
+            power = _with_user(
+                power, dual, dual * profiles.trend[profile, k, LINEAR], profiles.leak[profile, k]
+            )
+        rough_enough = step < min(2 * abs(power.dual_sum + power.leaked - 1), rough_step)
         if step < _LAST_DUAL_STEP or rough_enough:
-            return math.log(power), growth / power
-    return math.nan, math.nan
+            return power
+    return Power(math.nan, math.nan, math.nan, math.nan)
+
+
+@inner_kernel
+def _with_user(power: Power, dual: float, growth: float, leak: float) -> Power:
+    return Power(
+        power.dual_sum + dual,
+        power.dual_growth + growth,
+        power.leaked + leak * dual,
+        power.leaked_growth + leak * growth,
+    )
 
 
 @pasted_kernel
@@ -68,16 +94,15 @@ def _sinr_for(nats: float) -> float:
 
 
 @pasted_kernel
-def _power_without_interference(profiles: Profiles, profile: int, speed: float) -> tuple[float, float]:
+def _power_without_interference(profiles: Profiles, profile: int, speed: float) -> Power:
     """`least_power` in closed form: each user takes its target SINR over its gain."""
-    power = growth = 0.0
+    power = Power(0.0, 0.0, 0.0, 0.0)
     for k in range(profiles.users[profile]):
         nats = profiles.need[profile, k] * speed
         target = _sinr_for(nats)
         cost = profiles.gap / profiles.gain[profile, k]
-        power += cost * target
-        growth += cost * (1 + target) * nats
-    return math.log(power), growth / power
+        power = _with_user(power, cost * target, cost * (1 + target) * nats, profiles.leak[profile, k])
+    return power
 
 
 @pasted_kernel
