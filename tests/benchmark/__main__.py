@@ -7,7 +7,7 @@ import sys
 import tempfile
 
 import numpy as np
-from benchmark import coverage, extensions, figures, multicast, readers, walks
+from benchmark import coverage, extensions, figures, multicast, radio, readers, walks
 from benchmark.as_written import least_time
 from benchmark.measure import BASELINE, median_seconds, new_process, table, timed
 from benchmark.sliders import explorer
@@ -181,6 +181,8 @@ PARTS = {
         first_study,
         million,
         walks.capacities,
+        radio.radio_times,
+        radio.radio_costs,
     )
 }
 PARTS |= {
