@@ -14,9 +14,9 @@ from cclib.deliveries.profiles import SharedCaches
 from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, SUMMED_IN_ONE_DROP
 from cclib.errors import warn
 from cclib.link.directions import Beamformer
+from cclib.link.kernels.price import Price
 from cclib.link.modem import Modem
 from cclib.link.multicast import best_codeword
-from cclib.link.price import Price
 from cclib.link.receivers import checked_channels, checked_layers, require_antennas_for
 from cclib.link.timing import Link
 from cclib.paper.memory_sharing import sub_phases

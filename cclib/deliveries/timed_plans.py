@@ -12,8 +12,8 @@ from cclib.deliveries.own_arrays import require_single_antenna
 from cclib.errors import InputError
 from cclib.link.directions import Beamformer
 from cclib.link.kernels.batch import Batch
+from cclib.link.kernels.price import Price
 from cclib.link.modem import Modem
-from cclib.link.price import Price
 from cclib.link.receivers import Channels
 from cclib.link.timing import Link
 from cclib.paper.lapda import LocationAwareArrays

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from cclib import checks
 from cclib.link.directions import Beamformer
+from cclib.link.kernels.price import Price
 from cclib.link.modem import Modem
-from cclib.link.price import Price
 from cclib.link.receivers import checked_channels, checked_layers, singular_vectors
 from cclib.link.timing import Link
 from cclib.link.transmission import Beams, checked_pattern

@@ -15,9 +15,9 @@ from cclib.link.directions import Beamformer, checked_beamformer, unit_direction
 from cclib.link.kernels import duality
 from cclib.link.kernels.batch import Batch
 from cclib.link.kernels.mmse import mmse_times
+from cclib.link.kernels.price import FREE, Price
 from cclib.link.modem import Modem
 from cclib.link.multicast import best_codeword, multicast_times
-from cclib.link.price import FREE, Price
 from cclib.link.receivers import RECEIVERS, Channels, layer_pattern, mmse_combiners
 from cclib.link.transmission import SOLVERS, Beams, best_beams, sinr_with_leak
 

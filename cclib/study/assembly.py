@@ -22,7 +22,7 @@ from cclib.deliveries.sampling import SUMMED_IN_A_ROUGH_SEARCH, SUMMED_IN_A_STUD
 from cclib.deliveries.scheduled import Scheduled
 from cclib.deliveries.waves import InWaves
 from cclib.errors import InputError, PilotError, blaming
-from cclib.link.price import Price
+from cclib.link.kernels.price import Price
 from cclib.link.receivers import Channels, require_antennas_for
 from cclib.link.timing import Link
 from cclib.paper.shared_cache import profile_count

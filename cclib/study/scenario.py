@@ -13,8 +13,8 @@ import numpy as np
 from cclib import checks
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.errors import InputError, warn
+from cclib.link.kernels.price import Price
 from cclib.link.modem import CAP_RANGE, GAP_RANGE_DB, Modem
-from cclib.link.price import Price
 from cclib.link.receivers import RECEIVERS
 from cclib.link.transmission import SOLVERS
 from cclib.paper.hall import edge_distance

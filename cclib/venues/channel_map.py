@@ -68,7 +68,7 @@ class ChannelMap(RadioMap):
         centres = np.column_stack([self._cell_means(axis) for axis in points.T]).round(9)
         super().__init__(
             centres,
-            decibels(self.powers((self.receive_antennas, self.antennas)).snr),
+            decibels(self.powers(self.antennas).snr),
             cell_size,
             tuple(notes),
         )
@@ -98,8 +98,9 @@ class ChannelMap(RadioMap):
     def _cell_means(self, values: FloatArray) -> FloatArray:
         return np.bincount(self.cell_of, values) / np.bincount(self.cell_of)
 
-    def powers(self, shape: tuple[int, int]) -> Powers:
-        """The powers between the first G receive antennas and the first L antennas, for the shape (G, L)."""
+    def powers(self, antennas: int, receive_antennas: int | None = None) -> Powers:
+        """The powers between the first so many antennas at each end. None means all receive antennas."""
+        shape = receive_antennas or self.receive_antennas, antennas
         if shape not in self._powers:
             self._powers[shape] = self._measure_powers(*shape)
         return self._powers[shape]

@@ -95,7 +95,8 @@ class _VectorRoom(Room):
     def __init__(self, channel_map: ChannelMap, shape: tuple[int, int]) -> None:
         self._map = channel_map
         self._shape = shape
-        self._strengths, self.snr, self.strongest = channel_map.powers(shape)
+        ports, antennas = shape
+        self._strengths, self.snr, self.strongest = channel_map.powers(antennas, ports)
         self._sizes = np.bincount(channel_map.cell_of)  # the seats of each cell
 
     def rates(self, gain: float | FloatArray, max_rate: float = math.inf) -> FloatArray:

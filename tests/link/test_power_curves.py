@@ -9,8 +9,8 @@ import cclib
 from cclib.deliveries.profiles import SharedCaches
 from cclib.link.kernels import mean_times
 from cclib.link.kernels.mean_times import mean_transmission_times
+from cclib.link.kernels.price import Price
 from cclib.link.modem import Modem
-from cclib.link.price import Price
 from cclib.link.timing import Link
 
 

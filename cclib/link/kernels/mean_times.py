@@ -11,9 +11,9 @@ import numpy as np
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.link.kernels.compiled import in_place_kernel, inner_kernel, pasted_kernel
 from cclib.link.kernels.power_curves import start_curves, time_on_air, transmission_speed
+from cclib.link.kernels.price import Price
 from cclib.link.kernels.profile_memory import Profiles, new_profiles
 from cclib.link.kernels.shared_grid import SharedGrid, new_grid, speed_on_grid, start_grid
-from cclib.link.price import Price
 
 # A sampled sub-phase stops at this relative standard error, judged from at least this many rounds.
 STANDARD_ERROR = 0.005

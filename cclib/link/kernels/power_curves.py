@@ -12,8 +12,8 @@ turns to the general solver.
 import math
 
 from cclib.checks import ComplexArray, FloatArray, IntArray
-from cclib.link.kernels.airtime import compiled_airtime
 from cclib.link.kernels.compiled import inner_kernel, pasted_kernel, shared_kernel
+from cclib.link.kernels.price import compiled_airtime
 from cclib.link.kernels.profile_memory import LOG_POWER, LOG_SPEED, MAX_NODES, POWER_SLOPE, Profiles, load
 from cclib.link.kernels.profile_power import fit_trends, least_power, undisturbed
 

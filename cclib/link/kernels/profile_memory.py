@@ -12,7 +12,7 @@ import numpy as np
 from cclib.checks import ComplexArray, FloatArray, IntArray
 from cclib.link.kernels.algebra import inner, invert_negated
 from cclib.link.kernels.compiled import inner_kernel, pasted_kernel
-from cclib.link.price import Price
+from cclib.link.kernels.price import Price
 
 MAX_NODES = 400
 _LEAST_KEPT = 1e-6  # of a channel's power, by zero forcing; below it, the Gram matrix has too few digits

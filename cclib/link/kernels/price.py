@@ -11,8 +11,21 @@ import numpy as np
 
 from cclib.checks import IntArray
 from cclib.errors import InputError, PilotError
-from cclib.link.kernels.airtime import airtime
+from cclib.link.kernels.compiled import inner_kernel
 from cclib.link.modem import SHANNON, Modem
+
+
+def airtime(time: Any, largest_size: Any, streams: Any, max_rate: float, pilot_share: float) -> Any:
+    """The time on the air of transmissions whose beams would need `time`. NaN stays NaN.
+
+    No stream is faster than `max_rate`, and the pilots of each take `pilot_share` of the air. NumPy
+    and the kernels both run this.
+    """
+    capped = np.maximum(time, largest_size / max_rate)
+    return capped / (1 - streams * pilot_share)
+
+
+compiled_airtime = inner_kernel(airtime)
 
 
 class Price(NamedTuple):
