@@ -16,9 +16,12 @@ from cclib.storage.parameter_values import file_path, is_none, items, known_keys
 from cclib.study.scheme import Scheme
 from cclib.walks.paced import Paced
 
-_KEYS = (*(field.name for field in dataclasses.fields(Scheme)), "like", "arrays")
-_OPTIONAL = ("streams", "floor_level", "top_level", "parts", "occupancy", "profiles", "scheduler")
-_WORDS = ("like", "placement", "delivery", "beamformer")
+# A field's default shows what kind of value it takes.
+_DEFAULTS = {field.name: field.default for field in dataclasses.fields(Scheme)}
+_KEYS = (*_DEFAULTS, "like", "arrays")
+_OPTIONAL = [key for key, default in _DEFAULTS.items() if default is None]
+_WORDS = ["like", *(key for key, default in _DEFAULTS.items() if isinstance(default, str))]
+_SWITCHES = [key for key, default in _DEFAULTS.items() if isinstance(default, bool)]
 
 
 def scheme_entries(value: Any, folder: Path) -> list[Any]:
@@ -59,7 +62,7 @@ def _field(key: str, value: Any, folder: Path) -> Any:
         return crowd_arguments(value, folder)
     if key == "scheduler":
         return _paced_arguments(nested(key, value))
-    if key == "multicast":
+    if key in _SWITCHES:
         return truth(key, value)
     return number(key, value)
 
