@@ -1,11 +1,13 @@
 import io
 import json
 import re
+import shutil
 import subprocess
 import sys
 
 import pandas as pd
 import pytest
+from papermill import PapermillExecutionError, execute_notebook
 from support import ROOT, command
 
 import cclib
@@ -119,23 +121,26 @@ def test_figures_writes_every_file_and_a_failed_run_leaves_them_intact(folder):
 
 
 @pytest.mark.slow
-def test_plain_papermill_takes_overrides_and_refuses_a_misspelt_one(folder, monkeypatch):
+def test_plain_papermill_takes_overrides_and_saves_a_copy_under_its_own_name(folder, monkeypatch):
     monkeypatch.delenv("CCLIB_RESULTS")
     monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
+    (folder / "notebooks").mkdir()
+    shutil.copy(ROOT / "notebooks" / "fig3_cdf.ipynb", "notebooks/copy.ipynb")
+    (folder / "p.yaml").write_text("users: 12\nseed: 3\ndrops: 100\n")
+    files = ["notebooks/copy.ipynb", "out.ipynb", "-f", "p.yaml", "--cwd", "notebooks"]
+    overrides = ["-p", "users", "8", "-p", "cache_fraction", "1/3"]
+    subprocess.run([sys.executable, "-m", "papermill", *files, *overrides], check=True)
 
-    (folder / "p.yaml").write_text("users: 12\nseed: 3\n")
+    expected = cclib.simulate(cclib.Scenario(users=8, cache_fraction=1 / 3, seed=3, drops=100))
+    pd.testing.assert_frame_equal(cclib.load_results("results/copy"), expected)
+    assert not list(folder.glob("results/fig3_cdf*"))
 
-    def papermill(*overrides):
-        files = [ROOT / "notebooks" / "fig3_cdf.ipynb", "out.ipynb", "-f", "p.yaml"]
-        return subprocess.run(
-            [sys.executable, "-m", "papermill", *files, *overrides], capture_output=True, text=True
-        )
 
-    assert papermill("-p", "users", "48", "-p", "cache_fraction", "1/3").returncode == 0
-    expected = cclib.simulate(cclib.Scenario(users=48, cache_fraction=1 / 3, seed=3))
-    pd.testing.assert_frame_equal(cclib.load_results("results/fig3_cdf"), expected)
-    failed = papermill("-p", "usres", "48")
-    assert failed.returncode != 0 and "did you mean users" in failed.stderr
+@pytest.mark.slow
+def test_plain_papermill_refuses_a_misspelt_override(monkeypatch):
+    monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
+    with pytest.raises(PapermillExecutionError, match="did you mean users"):
+        execute_notebook(ROOT / "notebooks" / "fig3_cdf.ipynb", None, {"usres": 48}, progress_bar=False)
 
 
 def output_in(encoding, monkeypatch):

@@ -1,14 +1,11 @@
 """A notebook that was copied, run before, or written by hand runs as its owner means it to."""
 
-import json
 import shutil
-import subprocess
-import sys
 
 import nbformat
 import pandas as pd
 import pytest
-from papermill import execute_notebook
+from papermill import PapermillExecutionError, execute_notebook
 from small_notebooks import opening, write_notebook
 
 from cclib.workbench.cli import main
@@ -26,10 +23,6 @@ def folder(tmp_path, monkeypatch):
 
 def saved(folder):
     return {path.stem: pd.read_csv(path)["users"][0] for path in folder.glob("results/*.csv")}
-
-
-def papermill(*arguments):
-    return subprocess.run([sys.executable, "-m", "papermill", *arguments], capture_output=True, text=True)
 
 
 def edit(path, change):
@@ -59,14 +52,6 @@ def test_cclib_figures_saves_a_copy_under_its_own_name_and_keeps_what_it_replace
     assert saved(folder) == {"first": 3, "copy": 5}
     assert (folder / "results" / "earlier" / "first" / "1" / "first.csv").read_text() == "users\n9\n"
     assert "kept in results/earlier/first/1/\n" in capsys.readouterr().err
-
-
-@pytest.mark.slow
-def test_a_copy_saves_under_its_own_name_in_plain_papermill(folder):
-    for name in ("first", "copy"):
-        write_notebook(folder, name, "users = 2", opening("first"), SAVE)
-    done = papermill("notebooks/copy.ipynb", "out.ipynb", "-p", "users", "5", "--cwd", "notebooks")
-    assert saved(folder) == {"copy": 5}, done.stderr
 
 
 @pytest.mark.parametrize("name", ["first", "any_name"])
@@ -165,36 +150,24 @@ def test_a_copy_saves_under_its_own_name_in_vs_code(folder, monkeypatch):
     assert saved(folder) == {"copy": 5}
 
 
-@pytest.fixture
-def run_before(folder):
-    path = write_notebook(
-        folder, "mine", "n = 2", "# Parameters\nn = 9\n", opening("mine"), "users = n", SAVE
-    )
+def run_before(folder, *cells):
+    """A notebook in which papermill has left the value of an earlier run."""
+    path = write_notebook(folder, "mine", "n = 2", "# Parameters\nn = 9\n", *cells)
     edit(path, lambda notebook: notebook.cells[1].metadata.update(tags=["injected-parameters"]))
-    edit(path, lambda notebook: notebook.cells[4].update(source=SAVE.replace("run['users']", "users")))
     return path
 
 
 @pytest.mark.slow
-def test_cclib_figures_drops_the_values_of_an_earlier_run(folder, run_before):
-    assert main(["figures", "mine"]) == 0
-    assert saved(folder) == {"mine": 2}
-
-
-def test_elsewhere_a_note_names_the_cell_that_holds_them(run_before, monkeypatch, capsys):
-    run_all(run_before, monkeypatch)
-    assert "injected-parameters, which papermill wrote, sets n. Delete it" in capsys.readouterr().err
-
-
-@pytest.mark.slow
-def test_a_notebook_needs_no_language_and_gets_its_mappings_as_they_were_written(folder):
-    report = "import json\njson.dump(repr([shares, run['shares'], label, run['label']]), open('seen', 'w'))"
-    yaml = "shares: {2: 0.5, 1/2: 1, other: {3: 1}}\nlabel: '007'"
-    path = write_notebook(folder, "mine", "shares = {}\nlabel = 'a'", opening("mine"), report, yaml=yaml)
+def test_cclib_figures_drops_the_values_of_an_earlier_run_and_needs_no_language(folder):
+    path = run_before(folder, "import pathlib\npathlib.Path('seen').write_text(str(n))")
     edit(path, lambda notebook: notebook.metadata.clear())
     assert main(["figures", "mine"]) == 0
-    shares = {2: 0.5, 0.5: 1, "other": {3: 1}}
-    assert json.loads((folder / "seen").read_text()) == repr([shares, shares, "007", "007"])
+    assert (folder / "seen").read_text() == "2"
+
+
+def test_elsewhere_a_note_names_the_cell_that_holds_them(folder, monkeypatch, capsys):
+    run_all(run_before(folder, opening("mine"), "users = n"), monkeypatch)
+    assert "injected-parameters, which papermill wrote, sets n. Delete it" in capsys.readouterr().err
 
 
 @pytest.mark.slow
@@ -203,5 +176,6 @@ def test_a_missing_tag_is_named_with_the_way_to_add_it(folder, capsys):
     edit(path, lambda notebook: notebook.cells[0].metadata.clear())
     assert main(["figures", "mine"]) == 2
     assert "no cell is tagged 'parameters'. Add that tag" in capsys.readouterr().err
-    done = papermill("notebooks/mine.ipynb", "out.ipynb", "-p", "users", "5")
-    assert done.returncode and "Add that tag" in done.stderr and not saved(folder)
+    with pytest.raises(PapermillExecutionError, match="Add that tag"):
+        execute_notebook(path, None, {"users": 5}, progress_bar=False)
+    assert not saved(folder)

@@ -25,11 +25,14 @@ fast = True
 limit = 5
 label = "007"
 sigma = 12
+shares = {}
+code = "a"
 """
 REPORT = """
 import json, pathlib
 seen = [run["users"], run["antennas"], str(run.resolve(run["survey"])), run["radii"], repr(run["spots"])]
 pathlib.Path("seen.json").write_text(json.dumps([*seen, run["fast"], run["limit"], run["label"]]))
+pathlib.Path("as_written").write_text(repr([shares, run["shares"], code, run["code"]]))
 """
 # Each of two notebooks waits for the other, so they finish only if they run at the same time.
 MEET = """
@@ -71,10 +74,13 @@ def test_any_name_of_the_cell_can_be_set_in_the_file_and_a_note_says_what_is_ove
     write_notebook(folder, "own", OWN, opening("own"), REPORT)
     (folder / "study").mkdir()
     yaml = "antennas: 4\nsurvey: a.csv\nradii: [1/2, 3]\nspots: [[1, 2]]\nfast: no\nlimit: None"
+    yaml += "\nshares: {2: 0.5, 1/2: 1, other: {3: 1}}\ncode: '007'"
     (folder / "study" / "p.yaml").write_text(yaml)
     assert main(["figures", "own", "--params", "study/p.yaml"]) == 0
     seen = json.loads((folder / "seen.json").read_text())
     assert seen == [12, 4, str(folder / "study" / "a.csv"), [0.5, 3], "[(1, 2)]", False, None, "007"]
+    shares = {2: 0.5, 0.5: 1, "other": {3: 1}}
+    assert (folder / "as_written").read_text() == repr([shares, shares, "007", "007"])
     note, _, warning, *_ = capsys.readouterr().err.splitlines()
     assert "p.yaml is in force, with antennas = 4," in note and "cell has antennas = 3," in note
     assert "spots" not in note and "users" not in note
