@@ -8,3 +8,4 @@ drops: 500
 rooms: 25
 seed: 0
 max_subpacketization: 10000
+search_afresh: false  # true repeats the searches in beyond_the_paper_searches.yaml

@@ -12,3 +12,4 @@ radius_m: 2.5
 background: 0.05
 backgrounds: [1, 0.6, 0.3, 0.15, 0.05]
 forecast_errors_m: [0, 1.5, 3, 4.5, 6]
+search_afresh: false  # true repeats the searches in crowds_searches.yaml

@@ -21,3 +21,4 @@ step: 10
 bands:
   3.5: [0.0005, 0.0025]
   28: [0.0025, 0.001]
+search_afresh: false  # true repeats the searches in overheads_searches.yaml

@@ -15,3 +15,4 @@ sweep_snr_db: [-10, 5, 20]
 antennas_values: [2, 6, 12]
 csi_error_values: [0, 0.05, 0.2]
 retune: false
+search_afresh: false  # true repeats the searches in rivals_searches.yaml

@@ -22,3 +22,4 @@ paced_schemes: [paced_unicast, paced_coded]
 paced_rooms: 10
 paced_seconds: 8
 users_for_ideas: [120, 180]
+search_afresh: false  # true repeats the searches in walks_searches.yaml

@@ -34,6 +34,7 @@ from cclib.storage.parameter_values import (
     number,
     own_value,
     points,
+    truth,
     word,
 )
 from cclib.study.assembly import check_fits
@@ -60,6 +61,7 @@ _OWNERS = {
     "drop": "the notebook fig1_environment",
     **dict.fromkeys(["file_bytes", "locations"], "the notebook worked_example"),
     "array_file": "the notebook arrays",
+    "search_afresh": "those notebooks with stored searches whose parameters cell has it",
 }
 KEYS = (*STUDY_KEYS, *_OWNERS)
 _MISPLACED = {
@@ -220,6 +222,8 @@ def _value(key: str, value: Any, folder: Path) -> Any:
         return [checks.count(key, number(key, item), 0) for item in items(key, value)]
     if key == "deadline_s":
         return checks.positive(key, number(key, value))
+    if key == "search_afresh":
+        return truth(key, value)
     if key == "file_bytes":
         return checks.count(key, number(key, value), high=100_000_000)
     if isinstance(value, list) and key + VALUES in _SWEEPS:

@@ -19,12 +19,16 @@ from cclib.atomic import final_folder
 from cclib.errors import InputError
 from cclib.readers.formats import text
 from cclib.running.cluster import connect
+from cclib.running.resolving import Schemes
 from cclib.storage.parameter_values import file_path
 from cclib.storage.parameters import KEYS, VALUES, interpret, read_parameters
 from cclib.storage.results import write_results, write_table
-from cclib.study.scenario import FIELDS, Scenario
+from cclib.study.scenario import FIELDS, Scenario, checked
+from cclib.study.scheme import Scheme
 from cclib.workbench import cells, earlier, notes, running_notebook
 from cclib.workbench.owners import Owners, with_part
+from cclib.workbench.stored_searches import Searches
+from cclib.workbench.workspace import BUNDLED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -159,6 +163,11 @@ class NotebookRun:
         self._values = parameters.values | _values_of(own_keys, cell.values)
         self._scenario = parameters.scenario
         self._built = {"schemes": parameters.schemes, "walks": parameters.walks}
+        self._searches = Searches(
+            [folder / "params" for folder in (root, BUNDLED)],
+            names=[self._name, name],
+            afresh_into=self._folder if self._values.get("search_afresh") else None,
+        )
         self._cell_names = cell.names
         self._cells_before = len(history)
         self._cells_checked = len(history)
@@ -285,6 +294,15 @@ class NotebookRun:
             "checkpoint": os.environ.get(CHECKPOINT) or None,
             "client": connect(address) if address else None,
         }
+
+    def tuned(self, scenario: Scenario, schemes: Schemes, **arguments: Any) -> list[str | Scheme]:
+        """The schemes, with the name of each tuned one replaced by what `cclib.tune` gives for it.
+
+        A search that params/NAME_searches.yaml holds for this very scenario and these `arguments` is not run.
+        With the parameter `search_afresh` it is, and such a file is written among the results.
+        With `walks`, only the paced names are replaced.
+        """
+        return self._searches.tuned(checked(scenario), schemes, arguments)
 
     def save(self, figure: Figure, table: pd.DataFrame, times: pd.DataFrame | None = None) -> None:
         """Write NAME.png, .pdf and .csv, the record NAME.json, and the per-drop times if there are any."""

@@ -1,0 +1,9 @@
+# The schemes that this notebook's searches found, each with the setting that it was searched for.
+# docs/parameters.md says how to renew them.
+searches:
+- scheme:
+    name: tuned_coded
+    streams: 2
+    backoff_db: 24.0
+    floor_level: 4
+    top_level: 4
