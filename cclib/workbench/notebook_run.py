@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,7 +14,6 @@ import pandas as pd
 
 from cclib import checks
 from cclib.analysis.printing import note_estimates
-from cclib.atomic import final_folder
 from cclib.errors import InputError
 from cclib.readers.formats import text
 from cclib.running.cluster import connect
@@ -25,8 +23,8 @@ from cclib.storage.parameters import KEYS, VALUES, interpret, read_parameters
 from cclib.storage.results import write_results, write_table
 from cclib.study.scenario import FIELDS, Scenario, checked
 from cclib.study.scheme import Scheme
-from cclib.workbench import cells, earlier, notes, running_notebook
-from cclib.workbench.owners import Owners, with_part
+from cclib.workbench import cells, notes, running_notebook
+from cclib.workbench.destination import Destination
 from cclib.workbench.stored_searches import Searches
 from cclib.workbench.workspace import BUNDLED
 
@@ -133,25 +131,14 @@ class NotebookRun:
 
     def __init__(self, name: str, namespace: Mapping[str, Any]) -> None:
         root = _workbench_root()
-        by_runner = bool(os.environ.get(RESULTS))
-        self._folder = Path(os.environ[RESULTS]) if by_runner else root / "results"
+        runners_folder = Path(os.environ[RESULTS]) if os.environ.get(RESULTS) else None
+        self._destination = Destination(name, root, runners_folder, namespace)
+        self._name = self._destination.own_name  # for messages, and for the parameter file
         self._inputs = _input_folder(root)
+        self._namespace = namespace
         self._variables = dict(namespace)
 
-        self._namespace = namespace
-        self._by_runner = by_runner
-
-        self._root = root
-        self._given_name = name
-        self._owners = Owners(root, final_folder(self._folder))
-        notebook = self._notebook()
-        stem = self._owners.free_stem(name, notebook)
-        self._name = name  # for messages, and for the parameter file
-        if notebook is not None and stem != name:
-            self._name = notebook.stem
-        readable = cells.users_of(name, filter(None, [notebook, self._owners.original(name)]))
-        saved = readable[0] if readable else None
-
+        saved = self._destination.saved
         history = list(namespace.get("In", []))
         with text.naming(self._name):
             cell = _parameters_in_force(namespace, history, saved)
@@ -166,7 +153,7 @@ class NotebookRun:
         self._searches = Searches(
             [folder / "params" for folder in (root, BUNDLED)],
             names=[self._name, name],
-            afresh_into=self._folder if self._values.get("search_afresh") else None,
+            afresh_into=self._destination.folder if self._values.get("search_afresh") else None,
         )
         self._cell_names = cell.names
         self._cells_before = len(history)
@@ -175,20 +162,11 @@ class NotebookRun:
         self._note_swept_fields(parameters.sweeps, cell)
         self._warn_of_unread_names(cell, history, saved)
         # The runner reports on the files itself, and the stored outputs must not depend on them.
-        if not by_runner:
+        if runners_folder is None:
+            stem = self._destination.stem
             if stem != name:
                 _say(f"note: another notebook has the name {name!r} too, so this one saves as {stem}")
             self._note_other_values(root, cell, history, saved)
-
-    def _notebook(self) -> Path | None:
-        """The notebook's path as it is now. None if it cannot be told."""
-        found = running_notebook.find(self._given_name, self._namespace)
-        if found:
-            return found
-        original = self._owners.original(self._given_name)
-        if original is None:  # as in a script
-            return self._root / f"{self._given_name}.ipynb"
-        return original if running_notebook.may_be(original, self._namespace) else None
 
     def _warn_of_changed_parameters(self) -> None:
         """A person can change a parameter, and skip the cell that made this run. Say so once in each cell."""
@@ -197,8 +175,8 @@ class NotebookRun:
             return
         self._cells_checked = len(history)
         given, lost = cells.set_again(self._cell_names, history[self._cells_before :])
-        changed = notes.disagreements(self._variables, _values_of(given, self._namespace))
-        names = sorted(changed.keys() | lost)
+        changed = notes.changed(self._variables, _values_of(given, self._namespace))
+        names = sorted(changed | lost)
         if names:
             _say(
                 f"warning: {checks.listed(names)} changed after the cell with NotebookRun ran, so these "
@@ -306,7 +284,8 @@ class NotebookRun:
 
     def save(self, figure: Figure, table: pd.DataFrame, times: pd.DataFrame | None = None) -> None:
         """Write NAME.png, .pdf and .csv, the record NAME.json, and the per-drop times if there are any."""
-        with self._saving("") as stem:
+        self._warn_of_changed_parameters()
+        with self._destination.saving("") as stem:
             _write(stem, figure, table)
             write_results(stem, times, self._values)
         if times is not None:
@@ -314,27 +293,9 @@ class NotebookRun:
 
     def save_part(self, part: str, figure: Figure | None = None, table: pd.DataFrame | None = None) -> None:
         """Write a further figure or table, as NAME_part."""
-        with self._saving(part) as stem:
-            _write(stem, figure, table)
-
-    @contextmanager
-    def _saving(self, part: str) -> Iterator[Path]:
-        """Yield a path without its ending. If the files are not named as the code says, tell where they went.
-
-        The notebook is looked up at each save, since it may have been renamed meanwhile.
-        """
         self._warn_of_changed_parameters()
-        stem = self._owners.claim(self._given_name, self._notebook(), part)
-        name = with_part(stem, part)
-        with earlier.saving(self._folder, print) as folder:
-            yield folder / name
-            files = sorted(path.name for path in folder.iterdir())
-        if stem == self._given_name or not files:
-            return
-        if not self._by_runner:
-            print(f"Saved in {earlier.shown_folder(self._folder)}: {', '.join(files)}")
-        elif stem != self._name:
-            _say(f"note: another notebook's results have this one's name, so it saves as {name}")
+        with self._destination.saving(part) as stem:
+            _write(stem, figure, table)
 
 
 def _write(stem: Path, figure: Figure | None, table: pd.DataFrame | None) -> None:

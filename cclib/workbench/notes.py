@@ -36,6 +36,11 @@ def disagreements(cell: Mapping[str, Any], file: Mapping[str, Any]) -> dict[str,
     return differing
 
 
+def changed(before: Mapping[str, Any], now: Mapping[str, Any]) -> set[str]:
+    """The variables that have another value now. They are compared as text, since they may be of any kind."""
+    return {key for key, value in now.items() if repr(_plain(value)) != repr(_plain(before.get(key)))}
+
+
 def _short(value: Any) -> str:
     """A value for a message. A block that names a file stands as its path."""
     if isinstance(value, dict) and "path" in value:

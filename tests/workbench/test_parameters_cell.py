@@ -100,6 +100,7 @@ def test_a_change_that_skips_the_cell_with_the_run_draws_a_warning(session, use)
         ([f"{CELL}\nseed = int('3')"], "seed"),
         ([CELL.replace("drops = 500\n", "")], "drops"),
         ([CELL], None),
+        ([f"import pandas\n{CELL}\nlog = pandas.DataFrame([1, 2])"], "log"),
         ([CELL, "users = [run['users']]"], None),
         (["users = 12", opening("mine")], None),
     ],
