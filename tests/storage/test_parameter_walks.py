@@ -11,6 +11,8 @@ from cclib.workbench.cli import main
 
 SMALL = "users: 6\nantennas: 2\nrooms: 10\nfile_mbit: 10\nschemes: [uniform_coded]\ndeadline_s: 0.1 s\n"
 SCENARIO = Scenario(6, 2, rooms=10, file_mbit=10)
+# These logs lead all users along one path, which is dark in only a few rooms.
+FEW_ROOMS_ARE_LATE = pytest.mark.filterwarnings("default:3 rooms hold most:cclib.errors.ResultWarning")
 
 
 @pytest.fixture
@@ -49,6 +51,7 @@ def test_the_command_runs_random_walks(simulate):
     assert summary["users"].tolist() == [4, 6] and "late_high" in summary
 
 
+@FEW_ROOMS_ARE_LATE
 def test_the_command_replays_a_log_that_lies_beside_the_file(simulate, tmp_path, capsys):
     (log := tmp_path / "study" / "log.csv").write_text(
         "frame,x,y\n" + "".join(f"{10 * i},{40 * i},350\n" for i in range(30))
@@ -59,6 +62,7 @@ def test_the_command_replays_a_log_that_lies_beside_the_file(simulate, tmp_path,
     assert "drops changes nothing with walks" in capsys.readouterr().err
 
 
+@FEW_ROOMS_ARE_LATE
 def test_a_log_is_smoothed_and_scattered_and_the_record_says_so(simulate, tmp_path):
     log = tmp_path / "study" / "log.csv"
     log.write_text("time (s),x,y\n" + "".join(f"{i},{i + 0.5},{0.5 + i % 2 / 9}\n" for i in range(9)))
