@@ -52,6 +52,7 @@ def test_the_command_runs_random_walks(simulate):
 
 
 @FEW_ROOMS_ARE_LATE
+@pytest.mark.filterwarnings("default:drops changes nothing:cclib.errors.ResultWarning")
 def test_the_command_replays_a_log_that_lies_beside_the_file(simulate, tmp_path, capsys):
     (log := tmp_path / "study" / "log.csv").write_text(
         "frame,x,y\n" + "".join(f"{10 * i},{40 * i},350\n" for i in range(30))

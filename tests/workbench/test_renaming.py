@@ -43,15 +43,24 @@ def test_a_copy_that_is_renamed_while_it_runs_saves_under_its_new_name(tmp_path,
         with page.expect_response(lambda r: r.request.method == "POST" and "/api/sessions" in r.url):
             listed(page, "first-Copy1.ipynb").dblclick()
         lab.wait_for_kernel(page)
+        lab.choose(page, "Run", "Run All Cells")
+        copy = page.get_by_role("tabpanel", name="first-Copy1.ipynb")
+        expect(copy).to_contain_text("Saved in ../results/: first-Copy1.csv", timeout=lab.PATIENCE_MS)
         rename_the_open_notebook(page, "idea.ipynb")
 
         # A second copy takes the name with which the first one's kernel started.
         duplicate(page, "first.ipynb")
         listed(page, "first-Copy1.ipynb").wait_for()
 
-        lab.choose(page, "Run", "Run All Cells")
+        # The user changes a parameter, and skips the cell with NotebookRun.
         notebook = page.get_by_role("tabpanel", name="idea.ipynb")
-        expect(notebook.locator(".jp-InputPrompt").last).to_have_text("[3]:", timeout=lab.PATIENCE_MS)
+        cells = notebook.locator(".jp-CodeCell .cm-content")
+        cells.first.fill("users = 6")
+        cells.first.press("Control+Enter")
+        cells.last.click()
+        cells.last.press("Control+Enter")
+        expect(notebook.locator(".jp-InputPrompt").last).to_have_text("[5]:", timeout=lab.PATIENCE_MS)
         saved = {path.stem: pd.read_csv(path)["users"][0] for path in results.glob("*.csv")}
-        assert saved == {"first": 2, "idea": 5}
+        assert saved == {"first": 2, "first-Copy1": 5, "idea": 5}
         expect(notebook).to_contain_text("Saved in ../results/: idea.csv")
+        expect(notebook).to_contain_text("warning: users changed after the cell with NotebookRun ran")
