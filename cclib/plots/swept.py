@@ -16,6 +16,7 @@ from cclib.plots.looks import field_label
 from cclib.study.scenario import DECLARATIONS
 
 _MOST_TICKS = 10
+_SPANS = ("coherence_s", "sounding_s")  # their values lie decades apart, and would crowd a linear axis
 
 
 def varying_fields(times: pd.DataFrame) -> list[str]:
@@ -30,7 +31,7 @@ def _is_number(value: Any) -> bool:
 class Swept:
     """A column's values in order: numbers rising, or text as it first appears, after "none".
 
-    For `max_rate`, "none" is no cap at all, and comes last.
+    For `max_rate` and `coherence_s`, "none" means without end, and comes last.
 
     Attributes
     ----------
@@ -48,7 +49,7 @@ class Swept:
             index, found = pd.factorize(column, sort=True)
         self._values = list(found)
         self._missing = bool((index < 0).any())
-        self._none_is_last = self._field == "max_rate"
+        self._none_is_last = self._field in ("max_rate", "coherence_s")
         self.index: IntArray = index
         self.labels = [_as_text(value) for value in found]
         if self._missing and self._none_is_last:
@@ -63,11 +64,16 @@ class Swept:
         ax.set_xlabel(field_label(self._field))
         places = self._places()
         is_few_whole_numbers = len(places) <= _MOST_TICKS and not (places % 1).any()
+        if self._missing and self._field in _SPANS:
+            places = np.arange(float(len(places)))
         if self._missing or not self._numeric:
             self._name_ticks(ax, places)
         elif self._field == "max_subpacketization":
             ax.set_xscale("log")
-        elif self._field == "overhead_s":
+        elif self._field in _SPANS:
+            ax.set_xscale("log")
+            style.readable_log_ticks(ax.xaxis, places[0] / 1.1, places[-1] * 1.1, most=5)
+        elif self._field in ("overhead_s", "pilot_s"):
             _lay_out_microseconds(ax, places, DECLARATIONS[self._field].label)
         elif is_few_whole_numbers:
             ax.set_xticks(places)
@@ -98,7 +104,7 @@ def _as_text(value: Any) -> str:
 
 
 def _lay_out_microseconds(ax: Axes, seconds: FloatArray, label: str) -> None:
-    """Overheads run from 0 over several decades, and are read in microseconds."""
+    """Overheads and pilots run from 0 over several decades, and are read in microseconds."""
     above_0 = seconds[seconds > 0]
     if above_0.size and above_0.max() > 10 * above_0.min():
         ax.set_xscale("symlog", linthresh=above_0.min(), linscale=0.5)

@@ -295,3 +295,11 @@ def test_no_cap_stands_beyond_the_highest_cap():
 def test_a_swept_field_is_labelled_in_words_with_its_unit(field, label):
     times = pd.concat(constant(1, **{field: value}) for value in (0.001, 0.002))
     assert cclib.plot_sweep(times).axes[0].get_xlabel() == label
+
+
+def test_coherence_times_lie_on_a_log_axis_or_evenly_before_the_channel_that_never_changes():
+    times = pd.concat(constant(1, coherence_s=value) for value in (np.nan, 0.001, 0.01, 1))
+    assert cclib.plot_sweep(times.dropna()).axes[0].get_xscale() == "log"
+    axes = cclib.plot_sweep(times).axes[0]
+    assert words(axes.get_xticklabels()) == ["0.001", "0.01", "1", "none"]
+    assert list(axes.get_xticks()) == [0, 1, 2, 3]

@@ -81,3 +81,26 @@ def test_the_plot_is_the_same_with_the_unique_of_numpy_2_0_0(monkeypatch):
 
     monkeypatch.setattr(np, "unique", as_in_2_0_0)
     assert shares_at(cclib.plot_drop(SMALL), 2) == [-1, -1, 0.5, 0.5]
+
+
+def test_a_users_layers_count_together():
+    halves = pd.concat(SMALL.assign(layer=layer, power=SMALL["power"] / 2) for layer in (0, 1))
+    assert shares_at(cclib.plot_drop(halves), 0.5) == [0.2, -1, -1, 0.8]
+    assert shares_at(cclib.plot_drop(halves.assign(power=np.nan)), 0.5) == [1, -1, -1, 1]
+    with pytest.raises(cclib.InputError, match="several drops"):
+        cclib.plot_drop(pd.concat([halves] * 2))
+
+
+@pytest.mark.parametrize("coherence_s, is_estimated", [(0.05, False), (0.002, True)])
+def test_lines_part_the_blocks_of_a_drop_with_layers(coherence_s, is_estimated):
+    scenario = cclib.Scenario(users=4, antennas=4, receive_antennas=2, coherence_s=coherence_s)
+    table = cclib.explain(scenario, cclib.Scheme("two layers", layers=2))
+    figure = cclib.plot_drop(table)
+    changes_s = [line.get_xdata()[0] for line in figure.axes[0].lines]
+    assert changes_s == pytest.approx(coherence_s * np.arange(1, table["block"].max() + 1))
+    [top] = figure.axes[0].child_axes
+    labels = [label.get_text() for label in top.get_xticklabels()]
+    assert labels[0] == "0" and (labels[-1] == "rest, estimated") == is_estimated
+    edges, shares = drawn(figure)
+    energy = (table["power"] * table["duration_s"]).groupby(table["user"]).sum()
+    assert (shares.clip(0) @ np.diff(edges))[energy.index] == pytest.approx(energy.to_numpy())
