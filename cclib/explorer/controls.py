@@ -128,6 +128,7 @@ class Controls:
         limits = venue_of(self._start).limits()
         if limits:
             self.sliders["antennas"].max = limits["antennas"]
+            self.sliders["receive_antennas"].max = limits["receive_antennas"]
             self.sliders["users"].max = min(self.sliders["users"].max, limits["users"])
 
     def _lay_out(self) -> Any:

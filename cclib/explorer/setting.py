@@ -15,8 +15,12 @@ _UNLESS_ZERO = {
     "snr_gap_db": "Γ={:g} dB",
     "max_rate": "rates up to {:g}",
     "csi_error": "ε={:g}",
+    "transmitter_csi_error": "transmitter ε={:g}",
     "overhead_s": "overhead {:g} s",
     "pilot_share": "pilots {:g}",
+    "coherence_s": "coherence {:g} s",
+    "sounding_s": "sounding every {:g} s",
+    "pilot_s": "{:g} s to sound an antenna",
 }
 
 
@@ -70,6 +74,8 @@ def scenario_at(start: Scenario, values: Mapping[str, Any]) -> Scenario:
 def caption(scenario: Scenario) -> str:
     """The main parameters, and any others that are in use, as in "K=36, L=6, M/S=0.33"."""
     parts = {"users": f"K={scenario.users}", "antennas": f"L={scenario.antennas}"}
+    if scenario.receive_antennas > 1:
+        parts["receive_antennas"] = f"G={scenario.receive_antennas} ({scenario.receiver})"
     if scenario.streams:
         parts["streams"] = f"streams={scenario.streams}"
     parts["cache_fraction"] = f"M/S={scenario.cache_fraction:g}"

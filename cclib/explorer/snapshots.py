@@ -17,8 +17,8 @@ from cclib.plots.looks import Look, looks
 from cclib.running.chunks import Job, Times
 from cclib.running.drop_study import as_frame
 from cclib.running.execution import Tick, run_jobs
-from cclib.running.resolving import resolve
-from cclib.study.built_in import PROPOSED, SEARCHES, split_name
+from cclib.running.resolving import name_of, resolve
+from cclib.study.built_in import DROP_SCHEMES, PROPOSED, SEARCHES, split_name
 from cclib.study.scenario import Scenario
 from cclib.study.scheme import PAPER_SCHEMES, Scheme
 from cclib.venues.radio_map import RadioMap
@@ -119,15 +119,16 @@ def _curves(scenario: Scenario, items: Sequence[str | Scheme], tick: Tick, previ
 
 
 def _run(scenario: Scenario, items: Sequence[str | Scheme], tick: Tick, preview: bool = False) -> Found:
-    """Built-in schemes run together. A user's runs alone, so that its failure stops no other."""
-    names = [item for item in items if isinstance(item, str)]
-    own_schemes = [item for item in items if isinstance(item, Scheme)]
-    found = _curves(scenario, names, tick, preview) if names else {}
-    for own in own_schemes:
+    """Built-in schemes run together. A user's, or a lower limit, runs alone: its failure stops no other."""
+    together = [item for item in items if isinstance(item, str) and item in DROP_SCHEMES]
+    found = _curves(scenario, together, tick, preview) if together else {}
+    for item in items:
+        if item in together:
+            continue
         try:
-            found |= _curves(scenario, [own], tick, preview)
+            found |= _curves(scenario, [item], tick, preview)
         except Exception as error:
-            found[own.name] = error
+            found[name_of(item)] = error
     return found
 
 

@@ -15,7 +15,7 @@ _TOOLTIPS = {
     "95th percentile (s)": "19 drops in 20 are faster. In brackets is its 95 % interval.",
     "Mean (s)": "The mean delivery time",
     "Gain over uniform": "The 95th percentile of “Uniform coded”, divided by this scheme's",
-    "DoF": "Degrees of freedom: how many users one transmission serves",
+    "DoF": "Degrees of freedom: how many users one transmission serves, times the layers of each",
     "Subfiles": "The subpacketization: the most pieces that placement cuts any file into",
     "Knows crowd": "Whether the caches are filled for the crowd that stands here, which is an advantage. "
     "The paper's schemes never do that, and a search does where it helps.",

@@ -22,7 +22,10 @@ def _news(snapshot: Snapshot, pinned: Snapshot | None, progress: str = "") -> st
     if snapshot.preview:
         drops = f"<b>Preview</b> from {drops}"
     elif any(curve.estimated.any() for curve in snapshot.curves.values()):
-        drops += ", some estimated to 0.5 %"
+        if snapshot.scenario.coherence_s is None:
+            drops += ", some estimated to 0.5 %"
+        else:
+            drops += ", some estimated from a sample of their blocks or transmissions"
 
     if snapshot.pending:
         news = f"{drops}; {html.escape(snapshot.pending)}… <b>{progress}</b>"

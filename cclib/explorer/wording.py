@@ -29,6 +29,8 @@ FOLDED = {
     "shadowing_distance_m": Scale("σ distance (m)", 0, 20, 0.5, "m"),
     "snr_gap_db": Scale("SNR gap (dB)", 0, 10, 0.5, "dB"),
     "csi_error": Scale("Estimation error", 0, 0.3, 0.01, "%"),
+    "transmitter_csi_error": Scale("Transmitter's error", 0, 0.3, 0.01, "%"),
+    "receive_antennas": Scale("G, user's antennas", 1, 4, 1),
     "rician_k_db": Scale("Line of sight (dB)", -10, 20, 2, "dB", may_be_off=True),
     "transmitters": Scale("Transmitters", 1, 3, 1),
     "occupancy": Scale("Crowd gathered", 0, 0.95, 0.05, "%"),
@@ -58,6 +60,9 @@ TOOLTIPS = {
     "snr_gap_db": "The gap Γ between a modem's rates and Shannon's. Real codes have about 1 to 3.5 dB.",
     "csi_error": "The share ε of each channel's power that neither end knows, and that acts as noise. "
     "The paper assumes 0.",
+    "transmitter_csi_error": "The share of each channel's power that only the transmitter does not know, as "
+    "when a channel has aged. Users still cancel what they have cached. The paper assumes 0.",
+    "receive_antennas": "The antennas that each user receives with. The paper assumes 1.",
     "rician_k_db": "The power κ of the direct path over that of all reflections. The paper has it off.",
     "transmitters": "Spreads the L antennas over this many sites along the hall, with the same total power. "
     "Each gets equally many, and any left over stay unused.",
