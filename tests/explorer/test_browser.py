@@ -230,6 +230,14 @@ def test_a_visit_from_the_stored_notebook_to_the_one_that_the_user_saves(page, f
     assert key.evaluate_all(ALL_BRIGHT, "stroke")
     assert page.locator(".cclib-chart text").last.evaluate_all(ALL_BRIGHT, "fill")
 
+    # With all cells run, Jupyter also trusts the notebook, and so will try to show its panel again.
+    page.locator("p", has_text="The panel first shows a preview").click()
+    lab.choose(page, "Run", "Run Selected Cell and All Below")
+    [tail] = p95(cclib.simulate(scenario.replace(users=4), "uniform_coded"))
+    expect(page.locator(".jp-CodeCell .jp-OutputArea").last).to_contain_text(f" {tail:.4g} ")
+    expect(page.locator(".jp-CodeCell .jp-OutputArea").last).to_contain_text("tuned_coded")
+    page.locator(".jp-WindowedPanel-outer").evaluate("notebook => notebook.scrollTo(0, 0)")
+
     lab.reopen_with_a_new_kernel(page)
     page.get_by_text("model not found").wait_for(state="attached")
     expect(page.get_by_text("model not found")).to_be_hidden()
