@@ -178,7 +178,8 @@ def _build(
 ) -> Scheme:
     profiles, level = array
     paced = Paced(airtime_s, urgency_db_per_s, by_channels)
-    streams = min(streams, most_streams(scenario, layers))
+    # The ladder counts layers, so that another number of them keeps as many antennas busy.
+    streams = min(max(streams // layers, 1), most_streams(scenario, layers))
     scheme = Scheme("candidate", "uniform", kind, streams, profiles=profiles, scheduler=paced, layers=layers)
     if kind == "unicast":
         if by_location is None:

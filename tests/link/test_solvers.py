@@ -101,7 +101,8 @@ def test_bad_input_is_named(channels, sizes, interference, message):
 
 def test_a_solver_that_stops_short_says_so(monkeypatch):
     monkeypatch.setattr(duality, "MAX_ROUNDS", 1)
-    for name in ("solve_uplink", "inner", "square"):  # compiled code would not see the new limit
+    # Compiled code would not see the new limit.
+    for name in ("solve_uplink", "inner", "square", "scale_to_sum_1", "bracket", "one_group"):
         monkeypatch.setattr(duality, name, getattr(duality, name).py_func)
     with pytest.raises(cclib.ConvergenceError, match="did not converge"):
         cclib.beamform(rayleigh(np.random.default_rng(0), 4, 4), np.ones(4), np.ones((4, 4)))
