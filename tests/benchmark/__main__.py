@@ -7,7 +7,7 @@ import sys
 import tempfile
 
 import numpy as np
-from benchmark import coverage, extensions, figures, multicast, radio, readers, walks
+from benchmark import coverage, extensions, figures, multicast, radio, readers, real_walks, walks
 from benchmark.as_written import least_time
 from benchmark.measure import BASELINE, median_seconds, new_process, table, timed
 from benchmark.sliders import explorer
@@ -183,6 +183,7 @@ PARTS = {
         walks.capacities,
         radio.radio_times,
         radio.radio_costs,
+        real_walks.real_capacities,
     )
 }
 PARTS |= {
