@@ -8,6 +8,7 @@ import numpy as np
 from cclib.checks import FloatArray
 from cclib.deliveries.interface import Delivery, Drops, Timing
 from cclib.deliveries.profiles import SharedCaches
+from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, SUMMED_ROUGHLY
 from cclib.link.kernels.batch import Batch
 from cclib.link.timing import Link
 from cclib.paper.lapda import ArrayFamily
@@ -46,13 +47,14 @@ def _transmissions_at(caches: SharedCaches | ArrayFamily, floor: float) -> int:
 class ByProfiles(Delivery):
     """Coded delivery and unicast, as in the paper, and the same profiles under a partition array.
 
-    A sub-phase with over `summed` transmissions is sampled.
+    `roughly` takes few transmissions for all. That serves a search, whose drops differ far more.
     """
 
-    def __init__(self, caches: SharedCaches, antennas: int, link: Link, summed: int) -> None:
+    def __init__(self, caches: SharedCaches, antennas: int, link: Link, roughly: bool) -> None:
         self.link = link
         self._caches = caches
-        self._summed = summed
+        self._roughly = roughly
+        self._summed = SUMMED_ROUGHLY if roughly else SUMMED_IN_A_STUDY
         # Multicast arrays are those of one antenna, however many the transmitter has.
         self._antennas = 1 if link.multicast else antennas
 
@@ -69,7 +71,7 @@ class ByProfiles(Delivery):
 
     def times(self, drops: Drops) -> Timing:
         return self._caches.times(
-            drops.channels, drops.cached, drops.seeds, self.link, self._summed, drops.shares
+            drops.channels, drops.cached, drops.seeds, self.link, self._summed, drops.shares, self._roughly
         )
 
     def arrays(self) -> list[MLPDA]:

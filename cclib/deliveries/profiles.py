@@ -13,7 +13,7 @@ from scipy.special import binom
 
 from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.deliveries.interface import Timing
-from cclib.deliveries.sampling import SUMMED_IN_A_ROUGH_SEARCH, SUMMED_IN_A_STUDY, sampled_mean
+from cclib.deliveries.sampling import SUMMED_IN_A_STUDY, sampled_mean
 from cclib.link.kernels.batch import Batch
 from cclib.link.kernels.mean_times import mean_transmission_times
 from cclib.link.receivers import Channels
@@ -137,10 +137,12 @@ class SharedCaches:
         link: Link,
         summed: float = SUMMED_IN_A_STUDY,
         shares: FloatArray | None = None,
+        roughly: bool = False,
     ) -> Timing:
         """The timing of D drops, whose arrays are those of `Drops`.
 
-        A sub-phase with over `summed` transmissions is estimated from a sample.
+        A sub-phase with over `summed` transmissions is estimated from a sample. Off the fast path, `roughly`
+        makes that sample a single round.
         """
         phases = sub_phases(cached, self.steps)
         # From here on, a row is one sub-phase that sends anything.
@@ -150,7 +152,7 @@ class SharedCaches:
             loads *= shares[drop_of]
         steps = phases.step[drop_of] + phase
         means, sampled = self._mean_times(
-            channels.at(drop_of), loads, steps, 2 * seeds[drop_of] + phase, link, summed
+            channels.at(drop_of), loads, steps, 2 * seeds[drop_of] + phase, link, summed, roughly
         )
 
         timing = Timing.zeros(len(cached))
@@ -172,6 +174,7 @@ class SharedCaches:
         seeds: IntArray,
         link: Link,
         summed: float,
+        roughly: bool,
     ) -> tuple[FloatArray, BoolArray]:
         """For each sub-phase, the mean time of a transmission of whole loads, and whether it is sampled."""
         arrays = [self.ladder[step] for step in steps.tolist()]
@@ -196,7 +199,7 @@ class SharedCaches:
         for i in np.flatnonzero(np.isnan(means)):
             sampled[i] = too_many[i]
             seed = seeds[i] if sampled[i] else _NO_SAMPLE
-            means[i] = self._mean_one_by_one(arrays[i], channels.at(i), loads[i], seed, link, summed)
+            means[i] = self._mean_one_by_one(arrays[i], channels.at(i), loads[i], seed, link, roughly)
         return means, sampled
 
     def by_profile(self, counts: IntArray | BoolArray) -> IntArray:
@@ -234,7 +237,7 @@ class SharedCaches:
             yield self.batch(np.array(block), sizes)
 
     def _mean_one_by_one(
-        self, array: ProfileArray, channels: Channels, loads: FloatArray, seed: int, link: Link, summed: float
+        self, array: ProfileArray, channels: Channels, loads: FloatArray, seed: int, link: Link, roughly: bool
     ) -> float:
         """The mean time of the array's transmissions, if each carried whole loads."""
         # A user's beamformer is shown the true sizes, as far as floating point holds them with ease.
@@ -248,6 +251,6 @@ class SharedCaches:
             batch = self.batch(np.concatenate(array.rounds(rng, count)), sizes)
             return link.times(channels, batch).reshape(count, -1).mean(axis=1)
 
-        if summed == SUMMED_IN_A_ROUGH_SEARCH:
+        if roughly:
             return pieces * rounds(np.random.default_rng(seed), 1)[0]
         return pieces * sampled_mean(rounds, seed)

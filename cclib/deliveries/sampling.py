@@ -11,8 +11,7 @@ from cclib.link.kernels.mean_times import MIN_ROUNDS, STANDARD_ERROR
 # A sub-phase with more transmissions than this is sampled. A single drop can afford to sum more of them.
 SUMMED_IN_A_STUDY = 1_000
 SUMMED_IN_ONE_DROP = 200_000
-# A search with a slow link samples sooner, and takes one round. Its drops differ far more than rounds do.
-SUMMED_IN_A_ROUGH_SEARCH = 10
+SUMMED_ROUGHLY = 10
 _SPARE_ROUNDS, _MOST_ROUNDS_AT_ONCE = 4, 1_000
 
 

@@ -31,7 +31,7 @@ def _in_one_block(scheme: Scheme, scenario: Scenario, delivery: Delivery) -> flo
     described = delivery.description(typical)
     transmissions = min(described.get("transmissions", 0), SUMMED_IN_A_STUDY)
     if delivery.has_curves or not transmissions:
-        return 5 * scenario.users * scheme.layers + transmissions
+        return 5 * scenario.users * scheme.layers + 2 * transmissions
     streams = described["dof"] * scheme.layers
     each = 5 * streams + streams**2 / 4
     if callable(scheme.beamformer):

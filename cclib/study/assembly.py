@@ -18,7 +18,6 @@ from cclib.deliveries.own_arrays import ByFamily
 from cclib.deliveries.partitions import PartitionCaches
 from cclib.deliveries.profiles import SharedCaches
 from cclib.deliveries.rules import ByRule
-from cclib.deliveries.sampling import SUMMED_IN_A_ROUGH_SEARCH, SUMMED_IN_A_STUDY
 from cclib.deliveries.scheduled import Scheduled
 from cclib.deliveries.waves import InWaves
 from cclib.errors import InputError, PilotError, blaming
@@ -226,9 +225,8 @@ def _by_profiles(scheme: SchemeFields, scenario: Scenario, link: Link, training:
         caches = PartitionCaches(seats, streams, parts=scheme.parts)
     else:
         caches = SharedCaches(seats, streams, scheme.top_level)
-    is_rough = training and link.receiver == "mmse"
-    summed = SUMMED_IN_A_ROUGH_SEARCH if is_rough else SUMMED_IN_A_STUDY
-    delivery = ByProfiles(caches, scenario.antennas, link, summed)
+    roughly = training and link.receiver == "mmse"  # which solves every transmission on its own
+    delivery = ByProfiles(caches, scenario.antennas, link, roughly)
     profiles = fixed_profiles(scheme)
     if profiles is None:
         return delivery
