@@ -44,6 +44,8 @@ class CapacitySearch:
             low = guess
         elif not self._is_in_time(column, low):
             return 0
+        elif self._ripple is None:
+            return (self._first_late(column, low, guess) or guess) - step
         while low < last:
             high = min(low + self._stride(low), last)
             late = self._first_late(column, low, high)

@@ -163,9 +163,9 @@ def scheduler_generator(root: Keys, room: int, number: int) -> np.random.Generat
     return np.random.default_rng([int(root[0]), _SCHEDULER, room, number])
 
 
-def walk_generator(root: Keys, room: int) -> np.random.Generator:
-    """The generator from which one room's walks are drawn."""
-    return np.random.default_rng([int(root[0]), _WALKS, room])
+def walk_generator(root: Keys, room: int, *user: int) -> np.random.Generator:
+    """The generator from which one room's walks are drawn, or with a user's number that user's."""
+    return np.random.default_rng(np.random.SeedSequence([int(root[0]), _WALKS, room], spawn_key=user))
 
 
 def sampling_seeds(keys: Keys) -> IntArray:

@@ -5,21 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError, blaming, warn
+from cclib.link.kernels.compiled import in_place_kernel
 from cclib.study.scenario import Scenario, chances
 from cclib.venues import draws
 from cclib.walks.bookkeeping import TICK_S
-from cclib.walks.ground import FASTEST_M_S, Ground, along, ticks_in
+from cclib.walks.ground import FASTEST_M_S, Ground, ticks_in
 from cclib.walks.tracks import Tracks
 
 _LEGS = 16  # that are drawn at once
 _MOST_REMEMBERED = 200_000  # positions in a room, which take 3 MB
+_LONGEST_REMEMBERED_M = 100  # of a route
 
 
 @checks.checking_keywords
@@ -47,18 +49,42 @@ class RandomWalks:
                 f"so for a walk of {self.speed_m_s:g} s write RandomWalks(seconds={self.speed_m_s:g})"
             )
 
-    def _path(self, ground: Ground, rng: np.random.Generator) -> FloatArray:
-        """(ticks, 2) positions of one user."""
+    def _route(self, ground: Ground, rng: np.random.Generator) -> _Route:
+        """The way of one user."""
         points = ground.points(rng, _LEGS + 1)
         # Any point of the first legs is as likely a start, so long legs are met as often as later on.
         legs = _leg_lengths(points)
         start = rng.random() * legs.sum()
-        walked = start + self.speed_m_s * TICK_S * np.arange(ticks_in(self.seconds))
-        while legs.sum() < walked[-1]:
+        end = start + self.speed_m_s * TICK_S * (ticks_in(self.seconds) - 1)
+        while legs.sum() < end:
             points = np.vstack([points, ground.points(rng, len(points))])
             legs = _leg_lengths(points)
-        marks = np.append(0, legs.cumsum())
-        return along(marks, points, walked)
+        return _Route(points, np.append(0, legs.cumsum()), start)
+
+
+class _Route(NamedTuple):
+    """Straight lines between some points."""
+
+    points: FloatArray  # (n, 2)
+    marks: FloatArray  # (n,) how far along the route each point lies
+    start: float  # how far along it the user is at first
+
+
+@in_place_kernel
+def _follow(
+    points: FloatArray, marks: FloatArray, start: float, stride: float, positions: FloatArray, user: int
+) -> None:
+    """Fill in a user's (ticks, K, 2) positions, as it goes `stride` along its route in each tick."""
+    leg = 0
+    for tick in range(len(positions)):
+        walked = start + stride * tick
+        while leg < len(marks) - 2 and marks[leg + 1] <= walked:
+            leg += 1
+        share = (walked - marks[leg]) / (marks[leg + 1] - marks[leg])
+        for axis in range(2):
+            positions[tick, user, axis] = points[leg, axis] + share * (
+                points[leg + 1, axis] - points[leg, axis]
+            )
 
 
 def _leg_lengths(points: FloatArray) -> FloatArray:
@@ -114,7 +140,13 @@ def ground_of(scenario: Scenario) -> Ground:
     crowd = chances(scenario.occupancy, scenario)
     if crowd is None:
         crowd = np.ones(len(venue))
-    return Ground(venue.positions, venue.cell_size, np.cumsum(crowd))
+    return _first_of_its_kind(Ground(venue.positions, venue.cell_size, np.cumsum(crowd)))
+
+
+@lru_cache(maxsize=4)
+def _first_of_its_kind(ground: Ground) -> Ground:
+    """One object for all equal grounds, so that remembered routes do not each keep a copy alive."""
+    return ground
 
 
 def paths(
@@ -124,7 +156,7 @@ def paths(
     ground = ground_of(scenario)
     for room in rooms:
         if callable(walks):
-            rng = _generator(scenario.seed, training, room)
+            rng = draws.walk_generator(draws.root_key(scenario.seed, training), room)
             with blaming(partial("the function for walks, in room {}".format, room)):
                 given = walks(scenario, rng)
             yield _checked_positions(given, scenario.users)
@@ -134,19 +166,31 @@ def paths(
             yield draw(walks, ground, scenario.users, scenario.seed, training, room)
 
 
-def _generator(seed: int, training: bool, room: int) -> np.random.Generator:
-    return draws.walk_generator(draws.root_key(seed, training), room)
-
-
 def _drawn(
     walks: RandomWalks | Tracks, ground: Ground, users: int, seed: int, training: bool, room: int
 ) -> FloatArray:
     """One room's (ticks, K, 2) positions, which are read-only."""
-    # Each user has a generator of its own, so that more users leave the others' paths as they were.
-    generators = _generator(seed, training, room).spawn(users)
-    positions = np.stack([walks._path(ground, own) for own in generators], axis=1)
+    if isinstance(walks, Tracks):
+        generators = [_own_generator(seed, training, room, user) for user in range(users)]
+        return checks.read_only(np.stack([walks._path(ground, own) for own in generators], axis=1))
+    positions = np.empty((ticks_in(walks.seconds), users, 2))
+    route_of = _remembered_route if walks.speed_m_s * walks.seconds <= _LONGEST_REMEMBERED_M else _route
+    for user in range(users):
+        route = route_of(walks, ground, seed, training, room, user)
+        _follow(*route, walks.speed_m_s * TICK_S, positions, user)
     return checks.read_only(positions)
+
+
+def _route(walks: RandomWalks, ground: Ground, seed: int, training: bool, room: int, user: int) -> _Route:
+    return walks._route(ground, _own_generator(seed, training, room, user))
+
+
+def _own_generator(seed: int, training: bool, room: int, user: int) -> np.random.Generator:
+    """Each user has a generator of its own, so that more users leave the others' paths as they were."""
+    return draws.walk_generator(draws.root_key(seed, training), room, user)
 
 
 # Every scheme of a study, and every candidate of a search, needs the same paths again.
 _drawn_or_remembered = lru_cache(maxsize=32)(_drawn)
+# A sweep of K, or the search for a capacity, needs the same users' routes again.
+_remembered_route = lru_cache(maxsize=20_000)(_route)
