@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cclib import checks
 from cclib.checks import BoolArray, ComplexArray, FloatArray, IntArray
@@ -20,7 +21,7 @@ from cclib.walks.walkers import Walkers
 
 # Rounds that complete no file, within one tick. With more than these, a walk would take hours, or never end.
 _MOST_FRUITLESS_ROUNDS = 100
-_ROUNDING = 2e-7
+_SINGLE_ROUNDING, _HALF_ROUNDING = 2e-7, 1e-3
 
 
 @dataclass(eq=False)
@@ -75,13 +76,35 @@ class Scheduling:
         if self._scheduler is None:
             return Choice(left, read_channels)
         sizes = np.zeros_like(left)
+        types = []
         for i, r in enumerate(requests.rooms):
-            asking = np.flatnonzero(requests.asking[i])
+            [asking] = requests.asking[i].nonzero()
             with blaming(partial(self._place, r)):
                 answer = self._scheduler(self._queue(requests, i, asking, read_channels), self._scheme.told)
-                sizes[i, asking] = _checked_sizes(answer, asking, left[i, asking])
+                given = _as_sizes(answer, asking, left[i, asking])
+            sizes[i, asking] = given
+            types.append(given.dtype)
+        sizes = self._within_what_is_left(sizes, left, requests.rooms, types)
         self._refuse_standstill(requests.rooms, sizes, left)
         return Choice(sizes, read_channels)
+
+    def _within_what_is_left(
+        self, sizes: FloatArray, left: FloatArray, rooms: IntArray, types: list[np.dtype[Any]]
+    ) -> FloatArray:
+        """The (rooms, K) sizes, which must be from 0 to `left`. Each room's came as numbers of its type."""
+        # An answer may have passed through a lower precision, and still mean all that is left.
+        rounding = np.array([_HALF_ROUNDING if kind == np.float16 else _SINGLE_ROUNDING for kind in types])
+        is_all = np.abs(sizes - left) <= rounding[:, None] * left
+        is_valid = is_all | ((sizes >= 0) & (sizes <= left + COMPLETE))
+        if not is_valid.all():
+            i, user = np.argwhere(~is_valid)[0]
+            hint = "; for all or nothing, return True or False" if types[i].kind in "iu" else ""
+            raise InputError(
+                f"{self._place(rooms[i])}: it gives user {user} the size {sizes[i, user]:.6g}, which must be "
+                f"from 0 to the {left[i, user]:.6g} that is left{hint}"
+            )
+        sizes[sizes < NOTHING] = 0
+        return np.where(is_all, left, np.minimum(sizes, left))
 
     def _place(self, r: int) -> str:
         return f"the scheduler of scheme {self._scheme.name!r}, {self._walkers.round_name(r)}"
@@ -125,30 +148,16 @@ class Scheduling:
             )
 
 
-def _checked_sizes(answer: Any, users: IntArray, left: FloatArray) -> FloatArray:
-    """A scheduler's answer for these users, as sizes from 0 to `left`."""
+def _as_sizes(answer: Any, users: IntArray, left: FloatArray) -> NDArray[Any]:
+    """A scheduler's answer for these users, as numbers of the type that it gave."""
     try:
         given = np.asarray(answer)
-        sizes = given.astype(float, casting="same_kind")
+        given.astype(float, casting="same_kind", copy=False)
     except (TypeError, ValueError):
         raise InputError(f"it must return sizes or truth values, got {checks.shown(answer)}") from None
-    if sizes.shape != left.shape:
+    if given.shape != left.shape:
         raise InputError(
             f"it must return a size or a truth value for each of the {len(users)} users who ask "
-            f"({checks.listed(users, 4)}), got the shape {sizes.shape}"
+            f"({checks.listed(users, 4)}), got the shape {given.shape}"
         )
-    if given.dtype == bool:
-        return sizes * left
-    # An answer may have passed through single precision, and still mean all that is left.
-    rounding = max(_ROUNDING, np.finfo(given.dtype).eps) if given.dtype.kind == "f" else _ROUNDING
-    is_all = np.abs(sizes - left) <= rounding * left
-    is_valid = is_all | ((sizes >= 0) & (sizes <= left + COMPLETE))
-    if not is_valid.all():
-        i = is_valid.argmin()
-        hint = "; for all or nothing, return True or False" if given.dtype.kind in "iu" else ""
-        raise InputError(
-            f"it gives user {users[i]} the size {sizes[i]:.6g}, which must be from 0 to the {left[i]:.6g} "
-            f"that is left{hint}"
-        )
-    sizes[sizes < NOTHING] = 0
-    return np.where(is_all, left, np.minimum(sizes, left))
+    return given * left if given.dtype == bool else given
