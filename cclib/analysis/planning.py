@@ -19,7 +19,8 @@ from cclib.running.simulation import simulate
 from cclib.running.tuning import Searcher
 from cclib.study.allocator import Allocator
 from cclib.study.assembly import assemble, fixed_profiles, least_memory, seats_of
-from cclib.study.scenario import Scenario, chances, checked, room_of, venue_of
+from cclib.study.scenario import Scenario, checked
+from cclib.study.scenario_parts import chances, room_of, venue_of
 from cclib.study.scheme import Scheme
 
 _MOST_ROOMS = 25

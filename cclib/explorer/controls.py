@@ -16,7 +16,8 @@ from cclib.explorer.typed import Value
 from cclib.explorer.wording import FOLDED, FRONT, SLIDERS, TOOLTIPS
 from cclib.plots.looks import looks
 from cclib.study.built_in import DROP_SCHEMES
-from cclib.study.scenario import Scenario, unused_fields, venue_of
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import unused_fields, venue_of
 
 
 class _Row(widgets.Box):

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from cclib.checks import FloatArray
-from cclib.study.scenario import Scenario, hall_sides
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import hall_sides
 from cclib.venues.occupancy import Occupancy
 from cclib.venues.radio_map import RadioMap
 

@@ -7,7 +7,8 @@ from cclib import checks
 from cclib.explorer import presets
 from cclib.explorer.typed import OFF, Value
 from cclib.explorer.wording import SLIDERS
-from cclib.study.scenario import Scenario, unused_fields
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import unused_fields
 
 # How the caption names the fields that the paper leaves out.
 _UNLESS_ZERO = {

@@ -11,7 +11,7 @@ from cclib.errors import InputError
 from cclib.plots.maths import Maths
 from cclib.plots.style import literal
 from cclib.study.built_in import BOUND_SUFFIX, BUILT_IN, FLOOR_SUFFIX, split_name
-from cclib.study.scenario import DECLARATIONS
+from cclib.study.scenario_fields import DECLARATIONS
 
 TIME_LABEL = "Delivery time (s)"
 CDF_LABEL, CDF_TICKS = "Share of drops (CDF)", (0, 0.25, 0.5, 0.75, 0.95)

@@ -19,7 +19,8 @@ from cclib.running.drop_study import DropStudy
 from cclib.running.resolving import resolved
 from cclib.running.tuning import Searcher
 from cclib.study.built_in import PROPOSED
-from cclib.study.scenario import Scenario, checked, hall_sides
+from cclib.study.scenario import Scenario, checked
+from cclib.study.scenario_parts import hall_sides
 from cclib.study.scheme import Scheme
 from cclib.venues.radio_map import RadioMap, cell_indices
 

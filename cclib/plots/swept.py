@@ -13,7 +13,7 @@ from cclib.analysis.summary import swept_fields
 from cclib.checks import FloatArray, IntArray
 from cclib.plots import style
 from cclib.plots.looks import field_label
-from cclib.study.scenario import DECLARATIONS
+from cclib.study.scenario_fields import DECLARATIONS
 
 _MOST_TICKS = 10
 _SPANS = ("coherence_s", "sounding_s")  # their values lie decades apart, and would crowd a linear axis

@@ -16,7 +16,8 @@ from cclib.running import cost
 from cclib.running.work import MOST_CELLS, NEVER_S, Places, Rows, even_spans
 from cclib.study.allocator import Allocator
 from cclib.study.assembly import Assembled, Redraw, assemble
-from cclib.study.scenario import Scenario, chances, venue_of
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import chances, venue_of
 from cclib.study.scheme import Scheme
 from cclib.venues import draws
 from cclib.venues.knowledge import Errors

@@ -14,7 +14,8 @@ from cclib.errors import InputError
 from cclib.running.chunks import Job, Times
 from cclib.running.study import Score, field_value, point_record
 from cclib.running.work import NEVER_S, Work
-from cclib.study.scenario import Scenario, chances, venue_of
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import chances, venue_of
 from cclib.study.scheme import Scheme
 
 MAX_ROWS = 200_000_000

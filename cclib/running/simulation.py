@@ -24,7 +24,8 @@ from cclib.running.study import Study, point_record
 from cclib.running.sweeping import is_list, sweep_points
 from cclib.running.tuning import Searcher
 from cclib.running.walk_study import WalkStudy
-from cclib.study.scenario import Scenario, changed_in, checked
+from cclib.study.scenario import Scenario, checked
+from cclib.study.scenario_fields import changed_in
 from cclib.study.scheme import Scheme
 from cclib.walks.paths import Walks
 from cclib.walks.predictors import PredictorChoice

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from cclib import checks
 from cclib.errors import InputError
 from cclib.running.study import Study
-from cclib.study.scenario import DECLARATIONS, FIELDS
+from cclib.study.scenario_fields import DECLARATIONS, FIELDS
 from cclib.walks.settings import SWEPT_SETTINGS
 
 MAX_POINTS = 1_000_000

@@ -11,7 +11,8 @@ from cclib.errors import PilotError
 from cclib.running.cost import microseconds
 from cclib.running.turns import between_steps
 from cclib.running.work import MOST_CELLS, NEVER_S, Places, Rows, even_spans
-from cclib.study.scenario import Scenario, venue_of
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import venue_of
 from cclib.study.scheme import Scheme
 from cclib.walks.bookkeeping import TICK_S
 from cclib.walks.loop import Walk

@@ -17,7 +17,8 @@ from cclib.running.drop_study import DropStudy
 from cclib.running.study import Score, Study, field_value
 from cclib.running.walk_chunks import WalkJob
 from cclib.running.work import NEVER_S, Rows, Work
-from cclib.study.scenario import Scenario, checked, venue_of
+from cclib.study.scenario import Scenario, checked
+from cclib.study.scenario_parts import venue_of
 from cclib.study.scheme import Scheme
 from cclib.walks.bookkeeping import TICK_S
 from cclib.walks.doubts import doubt_paths, doubt_settings

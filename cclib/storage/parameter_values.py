@@ -13,7 +13,7 @@ from cclib import checks
 from cclib.errors import InputError
 from cclib.readers.formats import text
 from cclib.storage import yaml_text
-from cclib.study.scenario import DECLARATIONS
+from cclib.study.scenario_fields import DECLARATIONS
 
 SYMBOLS = {"k": "users", "l": "antennas", "m/s": "cache_fraction", "snr": "edge_snr_db"}
 SYMBOLS |= dict.fromkeys(["sigma", "σ"], "shadowing_db")

@@ -39,7 +39,8 @@ from cclib.storage.parameter_values import (
 )
 from cclib.study.assembly import check_fits
 from cclib.study.declarations import OneOf
-from cclib.study.scenario import DECLARATIONS, FIELDS, OPTIONAL, Scenario
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_fields import DECLARATIONS, FIELDS, OPTIONAL
 from cclib.study.scheme import Scheme
 from cclib.walks.paths import Walks
 from cclib.walks.settings import SWEPT_SETTINGS, WalkSettings

@@ -10,7 +10,8 @@ from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError, blaming
 from cclib.paper.allocation import allocate_memory, fill_above_floor
-from cclib.study.scenario import Scenario, chances, errors_of, price_of
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import chances, errors_of, price_of
 from cclib.venues.occupancy import Occupancy
 from cclib.venues.rooms import Room
 

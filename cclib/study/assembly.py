@@ -26,7 +26,8 @@ from cclib.link.receivers import Channels, require_antennas_for
 from cclib.link.timing import Link
 from cclib.paper.shared_cache import profile_count
 from cclib.study.allocator import Placement
-from cclib.study.scenario import Scenario, chances, errors_of, price_of
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import chances, errors_of, price_of
 from cclib.study.scheme_fields import LIMITS, SchemeFields
 from cclib.venues.knowledge import Errors
 

@@ -3,7 +3,8 @@
 import dataclasses
 from typing import Any
 
-from cclib.study.scenario import Scenario, unused_fields, venue_of
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import unused_fields, venue_of
 from cclib.study.scheme import Scheme
 from cclib.venues.occupancy import Occupancy
 

@@ -23,7 +23,8 @@ from cclib.study.built_in import (
     WALK_SCHEMES,
     split_name,
 )
-from cclib.study.scenario import Scenario, room_of
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import room_of
 from cclib.study.scheme_fields import SchemeFields
 
 

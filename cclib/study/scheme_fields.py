@@ -18,7 +18,7 @@ from cclib.paper.allocation import POLICIES
 from cclib.paper.lapda import ArrayFamily
 from cclib.paper.mlpda import MLPDA
 from cclib.study.allocator import placement_arguments
-from cclib.study.scenario import checked_occupancy
+from cclib.study.scenario_fields import checked_occupancy
 from cclib.venues.occupancy import Occupancy
 
 PlacementRule = Callable[..., ArrayLike]

@@ -4,7 +4,8 @@ import numpy as np
 
 from cclib.checks import FloatArray
 from cclib.errors import InputError, warn
-from cclib.study.scenario import Scenario, venue_of
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import venue_of
 from cclib.walks.bookkeeping import TICK_S
 from cclib.walks.ground import FASTEST_M_S, Ground, along
 from cclib.walks.paths import Walks, ground_of, paths

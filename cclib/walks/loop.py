@@ -8,7 +8,8 @@ import numpy as np
 
 from cclib.checks import BoolArray, FloatArray, IntArray
 from cclib.study.assembly import assemble
-from cclib.study.scenario import Scenario, venue_of
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import venue_of
 from cclib.study.scheme import Scheme
 from cclib.venues import draws
 from cclib.walks.paths import paths

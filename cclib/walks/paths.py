@@ -13,7 +13,8 @@ from cclib import checks
 from cclib.checks import FloatArray
 from cclib.errors import InputError, blaming, warn
 from cclib.link.kernels.compiled import in_place_kernel
-from cclib.study.scenario import Scenario, chances
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import chances
 from cclib.venues import draws
 from cclib.walks.bookkeeping import TICK_S
 from cclib.walks.ground import FASTEST_M_S, Ground, ticks_in

@@ -9,7 +9,8 @@ from typing import Any
 from cclib import checks
 from cclib.errors import InputError
 from cclib.study.records import plain
-from cclib.study.scenario import Scenario, venue_of
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import venue_of
 from cclib.walks.ground import ticks_in
 from cclib.walks.paths import RandomWalks, checked_walks, walks_record
 from cclib.walks.predictors import PredictorChoice, checked_predictor

@@ -17,7 +17,8 @@ from cclib.link.kernels.grid import AWAY
 from cclib.link.receivers import Channels
 from cclib.study.allocator import Allocator
 from cclib.study.assembly import Assembled
-from cclib.study.scenario import Scenario, venue_of
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_parts import venue_of
 from cclib.venues import draws
 from cclib.venues.radio_map import decibels
 from cclib.venues.rooms import Seats

@@ -21,7 +21,8 @@ from cclib.running.resolving import Schemes
 from cclib.storage.parameter_values import file_path
 from cclib.storage.parameters import KEYS, VALUES, interpret, read_parameters
 from cclib.storage.results import write_results, write_table
-from cclib.study.scenario import FIELDS, Scenario, checked
+from cclib.study.scenario import Scenario, checked
+from cclib.study.scenario_fields import FIELDS
 from cclib.study.scheme import Scheme
 from cclib.workbench import cells, notes, running_notebook
 from cclib.workbench.destination import Destination

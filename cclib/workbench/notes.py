@@ -9,7 +9,8 @@ from typing import Any
 
 from cclib import checks
 from cclib.storage.parameter_values import SYMBOLS
-from cclib.study.scenario import FIELDS, Scenario
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_fields import FIELDS
 
 
 def _plain(value: Any) -> Any:

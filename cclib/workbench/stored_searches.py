@@ -24,7 +24,8 @@ from cclib.storage.parameter_schemes import build_scheme, scheme_entries
 from cclib.storage.parameters import COMMAND_KEYS, MAX_PARAMETER_BYTES, interpret
 from cclib.study.built_in import SEARCHES, split_name
 from cclib.study.records import as_record
-from cclib.study.scenario import FIELDS, Scenario
+from cclib.study.scenario import Scenario
+from cclib.study.scenario_fields import FIELDS
 from cclib.study.scheme import Scheme, renamed, with_suffix
 from cclib.walks.paced import Paced
 from cclib.walks.paths import RandomWalks

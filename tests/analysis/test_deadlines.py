@@ -216,5 +216,7 @@ def test_least_cache_takes_a_rule_that_cannot_be_hashed():
         def __call__(self, channels, cached, scenario):
             return 1 - cached.mean()
 
-    table = cclib.least_cache(cclib.Scenario(users=2, drops=100, rooms=10), 0.6001, cclib.Scheme("a", "uniform", Lacking()))
+    table = cclib.least_cache(
+        cclib.Scenario(users=2, drops=100, rooms=10), 0.6001, cclib.Scheme("a", "uniform", Lacking())
+    )
     assert table["cache_fraction"].tolist() == [0.4]

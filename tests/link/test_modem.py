@@ -126,7 +126,7 @@ def test_the_scheduler_pairs_large_loads_when_the_cap_decides():
     ],
 )
 def test_placement_uses_the_mean_of_the_modems_rate(fields):
-    from cclib.study.scenario import errors_of, room_of
+    from cclib.study.scenario_parts import errors_of, room_of
     from cclib.venues import draws
 
     scenario = Scenario(users=1, antennas=2, **MODEM, **fields)

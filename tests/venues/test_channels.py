@@ -5,7 +5,7 @@ import pytest
 from support import PAPER, p95, rayleigh
 
 import cclib
-from cclib.study.scenario import errors_of, room_of
+from cclib.study.scenario_parts import errors_of, room_of
 from cclib.venues import draws, rician
 
 TWO = [(7.5, 15), (22.5, 15)]

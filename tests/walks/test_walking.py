@@ -11,7 +11,7 @@ import cclib
 from cclib import RandomWalks, Scenario, Scheme
 from cclib.link.kernels.grid import locate
 from cclib.running.walk_chunks import WalkJob
-from cclib.study.scenario import venue_of
+from cclib.study.scenario_parts import venue_of
 from cclib.walks.paths import paths
 from cclib.walks.tracks import Tracks
 
