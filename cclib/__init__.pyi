@@ -38,7 +38,6 @@ from .plots.audit_plots import plot_claims as plot_claims
 from .plots.audit_plots import plot_convergence as plot_convergence
 from .plots.heatmap import plot_heatmap as plot_heatmap
 from .plots.maps import plot_venue as plot_venue
-from .plots.maths import Maths as Maths
 from .plots.style import house_style as house_style
 from .plots.style import save_figure as save_figure
 from .plots.style import share_legend as share_legend
@@ -58,6 +57,7 @@ from .running.simulation import simulate as simulate
 from .running.simulation import simulate_walks as simulate_walks
 from .running.simulation import sweep as sweep
 from .running.tuning import tune as tune
+from .storage.maths import Maths as Maths
 from .storage.parameters import read_scenario as read_scenario
 from .storage.results import load_results as load_results
 from .storage.results import save_results as save_results

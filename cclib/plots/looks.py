@@ -8,8 +8,8 @@ import pandas as pd
 from cclib import checks
 from cclib.analysis.intervals import is_walk
 from cclib.errors import InputError
-from cclib.plots.maths import Maths
 from cclib.plots.style import literal
+from cclib.storage.maths import Maths
 from cclib.study.built_in import BOUND_SUFFIX, BUILT_IN, FLOOR_SUFFIX, split_name
 from cclib.study.scenario_fields import DECLARATIONS
 

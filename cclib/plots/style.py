@@ -21,7 +21,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from cclib import checks
 from cclib.atomic import replacing
-from cclib.plots.maths import Maths
+from cclib.storage.maths import Maths
 
 COLUMN_IN, PAGE_IN = 3.5, 7.16  # an IEEE column, and both columns
 
