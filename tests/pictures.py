@@ -126,4 +126,5 @@ def pytest_runtest_call(item):
             _ask(notebook, _WATCH, "0")
             _follow_updates(notebook)
             notebook.sanitize_patterns |= passing_details(item.path.parents[1], os.environ["CCLIB_RESULTS"])
+            notebook.sanitize_patterns[r'data:image/gif;base64,[^"]+'] = "film"
         notebook.ran.append(item)

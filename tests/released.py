@@ -4,6 +4,7 @@ import inspect
 import json
 import re
 import typing
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,14 @@ LINKS = {
 # Since 1.3.0.
 PRICED = {"overhead and pilots": SMALL | {"overhead_s": 1e-3, "pilot_share": 0.01}}
 LINKS |= PRICED
+# Since 1.4.0.
+REAL = {"coherence_s": 0.1, "sounding_s": 0.01, "pilot_s": 2e-5, "receive_antennas": 2}
+RADIOS = {
+    "stale": SMALL | {"transmitter_csi_error": 0.05, "csi_error": 0.01, "rician_k_db": 3},
+    "real": SMALL | REAL,
+    "over 32 blocks": SMALL | {"coherence_s": 0.004},
+    "mmse": SMALL | {"receive_antennas": 3, "receiver": "mmse", "transmitter_csi_error": 0.01},
+}
 
 
 def circles(scenario, rng):
@@ -70,13 +79,17 @@ WALKS = {
     "channel map": ({"radio_map": cclib.ray_traced_hall()}, {"walks": cclib.RandomWalks(2, 2)}),
 }
 # Since 1.3.0. These also run schemes with a scheduler.
+with warnings.catch_warnings(action="ignore"):  # its zigzag looks like a tracker's jitter
+    SCATTERED = cclib.read_walks(LOG, seconds=2, scatter=True)
 SCHEDULED_WALKS = {
     "warm-up and overhead": (
         {"file_mbit": 80, "overhead_s": 1e-3, "pilot_share": 0.01},
         {"walks": cclib.RandomWalks(1.5, 2), "warm_up_s": 0.3, "predictor": "perfect"} | AHEAD,
     ),
-    "scattered log": ({"file_mbit": 80}, {"walks": cclib.read_walks(LOG, seconds=2, scatter=True)} | AHEAD),
+    "scattered log": ({"file_mbit": 80}, {"walks": SCATTERED} | AHEAD),
 }
+# Since 1.4.0.
+SCHEDULED_WALKS["real"] = ({"file_mbit": 80} | REAL, {"walks": cclib.RandomWalks(1.5, 2)} | AHEAD)
 WALKS |= SCHEDULED_WALKS
 
 
@@ -130,8 +143,20 @@ def newer_schemes(scenario):
     ]
 
 
+def radio_times(label):
+    scenario = Scenario(drops=4, rooms=3, **RADIOS[label])
+    schemes = ["single_user_unicast", "multi_user_coded", "multi_user_coded_floor"]
+    schemes += [Scheme("scheduled", "single_user", "scheduled"), Scheme("pairs", delivery=in_pairs)]
+    schemes += [Scheme("multicast", multicast=True, floor_level=1, top_level=1)]
+    if scenario.receive_antennas > 1:
+        schemes += [Scheme("layers", layers=2), Scheme("layers", layers=2).floor()]
+    return cclib.simulate(scenario, schemes).groupby("scheme")["delivery_time"].agg(list).to_dict()
+
+
 def times(label):
     """The times of four drops, by scheme."""
+    if label in RADIOS:
+        return radio_times(label)
     scenario = Scenario(drops=4, rooms=3, **(SCENARIOS | VENUES | LINKS)[label])
     schemes = ["single_user_unicast", "multi_user_unicast", "multi_user_coded", "uniform_coded"]
     schemes += ["multi_user_coded_floor", Scheme("fields", "multi_user", "coded", 1, 12.0, 2, 2)]
@@ -169,7 +194,7 @@ def waits(label):
 
 if __name__ == "__main__":
     record = {"interface": interface(), "words": dict.fromkeys(words(), True)}
-    record["times"] = {label: times(label) for label in SCENARIOS | VENUES | LINKS}
+    record["times"] = {label: times(label) for label in SCENARIOS | VENUES | LINKS | RADIOS}
     record["waits"] = {label: waits(label) for label in WALKS}
     sections = [
         f'"{name}": {{\n' + ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in part.items()) + "\n}"

@@ -1,6 +1,5 @@
 """The manual is true: its code runs, its outputs are current, and it lists every public name."""
 
-import dataclasses
 import inspect
 import json
 import re
@@ -10,6 +9,8 @@ import pytest
 from support import ROOT, command
 
 import cclib
+from cclib.study.declarations import LARGEST_COUNT, Between, OneOf, Whole
+from cclib.study.scenario_fields import DECLARATIONS, DEFAULTS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -20,6 +21,7 @@ def blocks(page):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:3 rooms hold most:cclib.ResultWarning")  # the examples' samples are small
 @pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.stem)
 def test_the_snippets_run_and_print_what_the_page_says(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -96,11 +98,21 @@ def test_help_shows_types_as_they_are_written_and_not_expanded():
     assert [name for name, text in signatures.items() if re.search(r"(numpy|pandas|cclib|abc)\.", text)] == []
 
 
-def test_the_parameters_page_gives_every_default():
-    rows = dict(re.findall(r"^\| `(\w+)` \| `?(.*?)`? \|", (ROOT / "docs/parameters.md").read_text(), re.M))
-    for field in dataclasses.fields(cclib.Scenario):
-        default = f"{field.default:,g}" if isinstance(field.default, int | float) else field.default
-        assert rows[field.name] in ([default] if default else ["L", "none"])
+@pytest.mark.parametrize("name", DECLARATIONS)
+def test_the_parameters_page_gives_each_fields_default_and_range(name):
+    page = (ROOT / "docs/parameters.md").read_text()
+    [(written, limits)] = re.findall(rf"^\| `{name}` \| `?(.*?)`? \|(.*?)\|", page, re.M)
+    default = f"{DEFAULTS[name]:,g}" if isinstance(DEFAULTS[name], int | float) else DEFAULTS[name]
+    assert written in ([default] if default else ["L", "none"])
+
+    numbers = [
+        float(word) for word in re.findall(r"-?\d[\d.e-]*", limits.replace(",", "").replace("\u2212", "-"))
+    ]
+    check = DECLARATIONS[name].check
+    if isinstance(check, Between | Whole):
+        assert numbers == [end for end in (check.low, check.high) if end < LARGEST_COUNT]
+    if isinstance(check, OneOf):
+        assert all(word in written + limits for word in check.words)
 
 
 def test_the_readme_gives_the_tally_that_nbval_checks():

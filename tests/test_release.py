@@ -60,6 +60,7 @@ def assert_kept(before, now):
         assert before[key] == now[key]
 
 
+@pytest.mark.filterwarnings("ignore:with several transmitters:cclib.ResultWarning")
 def test_a_study_that_1_1_0_stored_opens_whole_and_its_parameters_give_the_same_times():
     loaded = cclib.load_results(DATA / "stored_1_1_0" / "study")
     fresh = cclib.sweep(cclib.read_scenario(DATA / "stored_1_1_0" / "study.yaml"), rician_k_db=[None, 6])
@@ -77,3 +78,8 @@ def test_a_walk_that_1_2_0_stored_opens_whole_and_its_parameters_give_the_same_w
     pd.testing.assert_frame_equal(loaded, fresh, atol=1e-5)
     for before, now in zip(loaded.attrs["points"], fresh.attrs["points"], strict=True):
         assert_kept(before, now)
+
+
+def test_a_warning_that_a_test_does_not_expect_fails_it():
+    with pytest.raises(cclib.ResultWarning):
+        cclib.Scheme("uniform_coded")

@@ -121,7 +121,8 @@ def simulate(
         Names and `Scheme` objects; None means the paper's four. A name with "_floor" or "_bound" added
         gives the time of `delivery_floor` or `delivery_bound` under that scheme's placement.
     workers
-        Threads; None means one for each core. The result does not depend on it.
+        Threads; None means one for each core, which in a walk take turns where that is faster. The result
+        does not depend on it.
     checkpoint
         A folder for finished chunks, from which the same call carries on after an interruption. Without
         it, nothing is written.

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 
 from cclib.errors import warn
+from cclib.storage.maths import Maths
+
+_FORMULA = re.compile(r"(\$[^$]+\$)")
 
 # Each symbol, followed by the name of its command.
 _SYMBOLS = """
@@ -61,6 +65,12 @@ def _character(character: str) -> str:
 
 
 def escaped(text: object) -> str:
-    """`text` on one line. A character that plain LaTeX lacks stays as it is, with a warning."""
-    one_line = " ".join(str(text).split())
-    return "".join(map(_character, unicodedata.normalize("NFC", one_line)))
+    """`text` on one line. A character that plain LaTeX lacks stays as it is, with a warning.
+
+    In a text that is marked as `Maths`, so does all that stands between dollar signs.
+    """
+    one_line = unicodedata.normalize("NFC", " ".join(str(text).split()))
+    pieces = _FORMULA.split(one_line) if isinstance(text, Maths) else [one_line]
+    for words in range(0, len(pieces), 2):  # the formulas lie between them
+        pieces[words] = "".join(map(_character, pieces[words]))
+    return "".join(pieces)

@@ -9,8 +9,8 @@ from cclib.errors import InputError
 class Maths(str):
     r"""A label in which mathematics stands between dollar signs, as in `Maths(r"LAPDA, $\alpha = 2$")`.
 
-    Give it in a plot's `labels`. Any other text is shown letter for letter, so that a dollar sign in a name
-    from a file does no harm.
+    Give it in the `labels` of a plot or of `save_table`. Any other text is shown letter for letter, so that a
+    dollar sign in a name from a file does no harm.
     """
 
     def __new__(cls, text: str) -> Maths:

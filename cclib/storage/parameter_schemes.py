@@ -17,7 +17,7 @@ from cclib.study.scheme import Scheme
 from cclib.walks.paced import Paced
 
 # A field's default shows what kind of value it takes.
-_DEFAULTS = {field.name: field.default for field in dataclasses.fields(Scheme)}
+_DEFAULTS = {field.name: field.default for field in dataclasses.fields(Scheme) if field.repr}
 _KEYS = (*_DEFAULTS, "like", "arrays")
 _OPTIONAL = [key for key, default in _DEFAULTS.items() if default is None]
 _WORDS = ["like", *(key for key, default in _DEFAULTS.items() if isinstance(default, str))]

@@ -57,7 +57,7 @@ _WALK_SETTINGS = ("lookahead_s", "kept_files", "warm_up_s", "predictor")
 _WALK_KEYS = ("walks", *_WALK_SETTINGS, *_WALK_SWEEPS)
 COMMAND_KEYS = (*STUDY_KEYS, "deadline_s", *_WALK_KEYS)  # of cclib simulate
 _OWNERS = {
-    "deadline_s": "cclib simulate and the notebooks your_venue, link_budget, overheads, walks and your_walk",
+    "deadline_s": "cclib simulate and the notebooks your_venue, link_budget and those with walks",
     **dict.fromkeys(_WALK_KEYS, "cclib simulate, and those notebooks on walks whose parameters cell has it"),
     "drop": "the notebook fig1_environment",
     **dict.fromkeys(["file_bytes", "locations"], "the notebook worked_example"),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -66,8 +65,7 @@ def _meant(name: str, keys: Collection[str]) -> str | None:
     """The parameter for which a name is the paper's symbol, or of which it is a misspelling."""
     if name.lower() in SYMBOLS:
         return SYMBOLS[name.lower()]
-    near = difflib.get_close_matches(name.lower(), [*keys, *FIELDS], n=1, cutoff=0.75)
-    return near[0] if near else None
+    return checks.nearest(name, [*keys, *FIELDS])
 
 
 def unread(names: Iterable[str], keys: Collection[str], certain: bool) -> Iterable[str]:

@@ -148,3 +148,11 @@ def test_what_cannot_be_written_is_refused(table, name, columns, message, tmp_pa
     with pytest.raises(cclib.InputError, match=message):
         cclib.save_table(table, tmp_path / name, columns)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_latex_table_keeps_only_the_mathematics_that_is_marked(tmp_path):
+    times = cclib.simulate(cclib.Scenario(users=4, drops=100), ["multi_user_coded", "uniform_coded"])
+    labels = {"multi_user_coded": cclib.Maths(r"50 % at $\alpha_1$"), "uniform_coded": "$a_1$"}
+    cclib.save_table(cclib.summarize(times), tmp_path / "a.tex", labels=labels)
+    written = (tmp_path / "a.tex").read_text()
+    assert r"50 \% at $\alpha_1$" in written and r"\$a\_1\$" in written

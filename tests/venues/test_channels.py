@@ -33,6 +33,7 @@ def test_the_expected_rate_matches_an_independent_integration():
         {"transmitters": [(0, 0), (2, 1), (1, 1)], "rician_k_db": 3, "csi_error": 0.2, "room_depth_m": 3},
     ],
 )
+@pytest.mark.filterwarnings("ignore:with several transmitters:cclib.ResultWarning")
 def test_expected_rates_are_the_mean_over_the_channels_drawn(fields):
     scenario = cclib.Scenario(room_size_m=2, **fields)
     cells, channels = drawn(scenario, 3000)
@@ -152,6 +153,7 @@ def test_a_placement_rule_can_ask_for_positions_and_rates():
     assert (table.cached_default == 0.25).all()
 
 
+@pytest.mark.filterwarnings("ignore:with several transmitters:cclib.ResultWarning")
 def test_both_solvers_agree_with_every_new_field():
     fields = {"transmitters": TWO, "rician_k_db": 6, "csi_error": 0.02, "cell_size_m": 5}
     schemes = ["multi_user_coded", "uniform_coded_bound", cclib.Scheme("xor", parts=2, multicast=True)]
