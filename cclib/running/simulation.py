@@ -52,8 +52,8 @@ def announce(points: Sequence[tuple[Study, Sequence[Scheme]]]) -> None:
         except OnlyATime:
             fields = " and ".join(changed_in(scenario, "link"))
             warn(
-                f"scheme {scheme.name!r} returns only a time, so the library cannot apply {fields} to it; "
-                "have its rule yield its transmissions"
+                f"scheme {scheme.name!r} returns only a time, so the library cannot apply {fields} to it in "
+                "full. Unless its rule does that itself, have it yield its transmissions"
             )
 
 

@@ -162,9 +162,10 @@ def _values(given: Mapping[str, Any], cell: Mapping[str, Any], folder: Path) -> 
 
 def _scenario(values: Mapping[str, Any]) -> Scenario:
     fields = {key: value for key, value in values.items() if key in FIELDS}
-    powers = values.get("tx_power_dbm" + VALUES)
-    if powers:  # so that a carrier may stand beside them
-        fields.setdefault("tx_power_dbm", powers[0])
+    for name in ("tx_power_dbm", "coherence_s"):  # other fields need these, even if they are only swept
+        swept = [value for value in values.get(name + VALUES, []) if value is not None]
+        if swept:
+            fields.setdefault(name, swept[0])
     if fields.get("radio_map") is not None:
         fields["radio_map"] = read_map(**fields["radio_map"])
     if fields.get("occupancy") is not None:

@@ -184,6 +184,7 @@ PARTS = {
         radio.radio_times,
         radio.radio_costs,
         real_walks.real_capacities,
+        real_walks.real_findings,
     )
 }
 PARTS |= {

@@ -1,6 +1,8 @@
-"""How many walkers the paced schemes carry on the two real radios."""
+"""How many walkers the schemes carry on the two real radios, and the README's other findings there."""
 
+import os
 import warnings
+from typing import NamedTuple
 
 from benchmark.measure import table
 from benchmark.radio import AT_3_5_GHZ, AT_28_GHZ, PRICED
@@ -9,53 +11,74 @@ import cclib
 from cclib import RandomWalks, Scenario
 
 HALL = Scenario(max_subpacketization=1_000, **PRICED)
+WITH_MMSE = AT_3_5_GHZ | {"receiver": "mmse"}
+ON_ENTERING = {"warm_up_s": 3}
 AHEAD = {"lookahead_s": 1, "kept_files": 4, "warm_up_s": 3}
 FURTHER_AHEAD = {"lookahead_s": 2, "kept_files": 6, "warm_up_s": 4}
-SMALL, LARGE = (10, 10), (25, 20)  # the rooms, and the seconds in each
-RADIOS = {
-    "3.5 GHz": (AT_3_5_GHZ, AHEAD, LARGE),
-    "3.5 GHz, `mmse`": (AT_3_5_GHZ | {"receiver": "mmse"}, AHEAD, SMALL),
-    "3.5 GHz, 2 s ahead": (AT_3_5_GHZ, FURTHER_AHEAD, SMALL),
-    "28 GHz": (AT_28_GHZ, AHEAD, SMALL),
-}
+PACED = "paced_unicast", "paced_coded"
 SOUNDINGS_IN_A_BLOCK = 9, 14, 22, 36
-_NEARLY_FULL = {"paced_unicast": 130, "paced_coded": 170}  # users, at which the sounding is chosen
 
 
-def searched(name, fields, how):
+class Case(NamedTuple):
+    radio: dict
+    how: dict
+    rooms: int = 10
+    seconds: float = 10
+    nearly_full: tuple = (130, 170)  # the users at which each paced scheme's sounding is chosen
+
+
+CASES = {
+    "3.5 GHz": Case(AT_3_5_GHZ, AHEAD, rooms=25, seconds=20),
+    "3.5 GHz, `mmse`": Case(WITH_MMSE, AHEAD),
+    "3.5 GHz, 2 s ahead": Case(AT_3_5_GHZ, FURTHER_AHEAD),
+    "28 GHz": Case(AT_28_GHZ, AHEAD),
+    "3.5 GHz, `mmse`, on entering": Case(WITH_MMSE, ON_ENTERING, nearly_full=(90, 60)),
+}
+
+
+def searched(name, case):
     """The scheme that its search finds with seed 0, and the hall with the best sounding for that scheme."""
-    halls = [HALL.replace(**fields, sounding_s=fields["coherence_s"] / n) for n in SOUNDINGS_IN_A_BLOCK]
-    scheme = cclib.tune(halls[1], name, walks=RandomWalks(), **how)
+    coherence_s = case.radio["coherence_s"]
+    halls = [HALL.replace(**case.radio, sounding_s=coherence_s / count) for count in SOUNDINGS_IN_A_BLOCK]
+    scheme = cclib.tune(halls[1], name, walks=RandomWalks(), **case.how)
 
     def late_share(hall):
-        sample = hall.replace(users=_NEARLY_FULL[name], rooms=3)
-        waits = cclib.simulate_walks(sample, scheme, RandomWalks(seconds=how["warm_up_s"] + 3), **how)
-        return (waits["delivery_time"] > 0.1).mean()
+        sample = hall.replace(users=case.nearly_full[PACED.index(name)], rooms=3)
+        walks = RandomWalks(seconds=case.how["warm_up_s"] + 3)
+        return (cclib.simulate_walks(sample, scheme, walks, **case.how)["delivery_time"] > 0.1).mean()
 
     return scheme, min(halls, key=late_share)
 
 
-def capacity(hall, scheme, walks, how):
+def capacity(hall, scheme, case, walks=None):
     """Judged with seed 1."""
+    hall = hall.replace(seed=1, rooms=case.rooms)
+    walks = walks or RandomWalks(seconds=case.seconds)
     with warnings.catch_warnings(action="ignore"):  # of waits that were cut off, beyond the capacity
-        found = cclib.most_users(hall.replace(seed=1), 0.1, scheme, step=4, walks=walks, **how).iloc[0]
+        found = cclib.most_users(hall, 0.1, scheme, step=4, walks=walks, **case.how).iloc[0]
     return f"{found['users']} ({found['users_low']} to {found['users_high']})"
 
 
-def real_capacities(radios=RADIOS):
-    row = table(
-        "radio", "scheme", "capacity", "`sounding_s`", "profiles, level, streams, layers", "scheduler"
+def real_capacities(cases=CASES):
+    """With CCLIB_LOG set to a tracking log in metres and seconds, the same schemes also replay that."""
+    log = cclib.read_walks(os.environ["CCLIB_LOG"], seconds=10) if os.environ.get("CCLIB_LOG") else None
+    row = table("radio", "scheme", "capacity", "on the log", "`sounding_s`", "settings")
+    for label, case in cases.items():
+        for name in PACED:
+            scheme, hall = searched(name, case)
+            on_log = capacity(hall, scheme, case._replace(rooms=10), log) if log else ""
+            fields = "placement", "profiles", "top_level", "streams", "layers", "scheduler"
+            settings = ", ".join(f"{field}={getattr(scheme, field)}" for field in fields)
+            row(label, f"`{name}`", capacity(hall, scheme, case), on_log, f"{hall.sounding_s:.2g}", settings)
+
+
+def real_findings():
+    hall = HALL.replace(**WITH_MMSE, sounding_s=0.0025)
+    row = table("3.5 GHz, `mmse`", "finding")
+    times = cclib.simulate(hall.replace(drops=100), ["multi_user_coded", "tuned_multicast"])
+    row(
+        "tuned multicast's 95th percentile, over the paper's",
+        f"{cclib.compare(times)['p95_ratio'].iloc[0]:.2f}",
     )
-    for label, (fields, how, (rooms, seconds)) in radios.items():
-        for name in _NEARLY_FULL:
-            scheme, hall = searched(name, fields, how)
-            users = capacity(hall.replace(rooms=rooms), scheme, RandomWalks(seconds=seconds), how)
-            settings = scheme.profiles, scheme.top_level, scheme.streams, scheme.layers
-            row(
-                label,
-                f"`{name}`, {scheme.placement}",
-                users,
-                f"{hall.sounding_s:.2g}",
-                settings,
-                scheme.scheduler,
-            )
+    for name in ("multi_user_coded", "uniform_coded"):
+        row(f"capacity of `{name}`, on entering", capacity(hall, name, Case(WITH_MMSE, ON_ENTERING)))

@@ -26,13 +26,13 @@ def main():
 
 def _costs(client):
     found = cclib.tune(HALL, "paced_coded", walks=RandomWalks(), **AHEAD)
-    ways = [{"workers": 1}, {"workers": 2}, {"client": client}]
+    ways = [{"workers": 1}, {}, {"workers": 2}, {"client": client}]
     for way in ways:  # compiles the kernels, and has each process load them
         cclib.simulate_walks(HALL, [*FOUR, PACED], RandomWalks(seconds=2), **AHEAD, **way)
-    row = table("walk", "time (s)", "times the default study", "gain of two threads", "of two processes")
+    row = table("walk", "default studies", "gain of the default", "of two threads", "of two processes")
     for label, users, schemes, seconds, options in [
         ("four schemes, K = 36, 20 s", 36, FOUR, 20, {}),
-        ("the same for 200 s", 36, FOUR, 200, {}),
+        ("the same for 100 s", 36, FOUR, 100, {}),
         ("four schemes, K = 72, 20 s, 1 s ahead", 72, FOUR, 20, AHEAD),
         ("13 profiles and `Paced()`, K = 180, 20 s, 1 s ahead", 180, PACED, 20, AHEAD),
         ("the same with `paced_coded`", 180, found, 20, AHEAD),
@@ -42,9 +42,9 @@ def _costs(client):
         for _ in range(3):
             default = median_seconds(5, cclib.simulate, Scenario())
             turns.append([default, *(_seconds(users, schemes, seconds, options | way) for way in ways)])
-        defaults, one_core, threads, processes = np.transpose(turns)
-        gains = (f"{np.median(one_core / two_cores):.2f}" for two_cores in (threads, processes))
-        row(label, f"{np.median(threads):.1f}", f"{np.median(threads / defaults):.0f}", *gains)
+        studies, one_core, by_default, threads, processes = np.transpose(turns)
+        gains = (f"{np.median(one_core / two_cores):.2f}" for two_cores in (by_default, threads, processes))
+        row(label, f"{np.median(by_default / studies):.0f}", *gains)
 
 
 def _seconds(users, schemes, seconds, options):

@@ -257,3 +257,29 @@ def test_values_that_make_no_sense_together_are_refused_by_name(attempt, message
 def test_a_rule_that_returns_only_a_time_is_told_what_cannot_reach_it():
     with pytest.warns(cclib.ResultWarning, match="cannot apply transmitter_csi_error"):
         times(SMALL.replace(transmitter_csi_error=0.1), Scheme("a", delivery=lambda *_: 1))
+
+
+def test_a_file_may_give_the_coherence_time_only_as_a_sweep(tmp_path):
+    (tmp_path / "a.yaml").write_text("coherence_s_values: [36 ms, 4.5 ms]\nsounding_s: 1 ms")
+    assert cclib.read_scenario(tmp_path / "a.yaml").sounding_s == 0.001
+
+
+@pytest.mark.slow
+def test_the_whole_radio_gives_the_same_times_in_other_chunks_resumed_and_on_a_cluster(tmp_path):
+    from distributed import Client
+
+    radio = {
+        "coherence_s": 0.2,
+        "sounding_s": 0.01,
+        "pilot_s": 1e-5,
+        "receive_antennas": 2,
+        "receiver": "mmse",
+    }
+    scenario, scheme = SMALL.replace(drops=40, tx_power_dbm=30, **radio), Scheme("a", layers=2)
+    plain = times(scenario, scheme).tolist()
+    assert times(scenario.replace(drops=7), scheme).tolist() == plain[:7]
+    with Client(processes=False, dashboard_address=None) as client:
+        for way in ({"checkpoint": tmp_path}, {"checkpoint": tmp_path}, {"client": client}):
+            assert cclib.simulate(scenario, scheme, **way)["delivery_time"].tolist() == plain
+    stronger = cclib.simulate(scenario.replace(tx_power_dbm=31), scheme, checkpoint=tmp_path)
+    assert stronger["delivery_time"].mean() < np.mean(plain)
