@@ -1,6 +1,5 @@
 """How many walkers the schemes carry on the two real radios, and the README's other findings there."""
 
-import os
 import warnings
 from typing import NamedTuple
 
@@ -50,26 +49,23 @@ def searched(name, case):
     return scheme, min(halls, key=late_share)
 
 
-def capacity(hall, scheme, case, walks=None):
+def capacity(hall, scheme, case):
     """Judged with seed 1."""
     hall = hall.replace(seed=1, rooms=case.rooms)
-    walks = walks or RandomWalks(seconds=case.seconds)
+    walks = RandomWalks(seconds=case.seconds)
     with warnings.catch_warnings(action="ignore"):  # of waits that were cut off, beyond the capacity
         found = cclib.most_users(hall, 0.1, scheme, step=4, walks=walks, **case.how).iloc[0]
     return f"{found['users']} ({found['users_low']} to {found['users_high']})"
 
 
 def real_capacities(cases=CASES):
-    """With CCLIB_LOG set to a tracking log in metres and seconds, the same schemes also replay that."""
-    log = cclib.read_walks(os.environ["CCLIB_LOG"], seconds=10) if os.environ.get("CCLIB_LOG") else None
-    row = table("radio", "scheme", "capacity", "on the log", "`sounding_s`", "settings")
+    row = table("radio", "scheme", "capacity", "`sounding_s`", "settings")
     for label, case in cases.items():
         for name in PACED:
             scheme, hall = searched(name, case)
-            on_log = capacity(hall, scheme, case._replace(rooms=10), log) if log else ""
             fields = "placement", "profiles", "top_level", "streams", "layers", "scheduler"
             settings = ", ".join(f"{field}={getattr(scheme, field)}" for field in fields)
-            row(label, f"`{name}`", capacity(hall, scheme, case), on_log, f"{hall.sounding_s:.2g}", settings)
+            row(label, f"`{name}`", capacity(hall, scheme, case), f"{hall.sounding_s:.2g}", settings)
 
 
 def real_findings():
