@@ -86,11 +86,12 @@ class Job:
     def chunks(self) -> int:
         """How many chunks there are.
 
-        A chunk lasts from about 30 ms, below which its overhead would show, to about 1 s, beyond which an
+        A chunk lasts from about 40 ms, below which its overhead would show, to about 1 s, beyond which an
         interruption would lose much. Within that there are 16, to keep several cores busy.
         """
         scenario, microseconds = self.scenario, self.microseconds_a_drop
-        size = max(scenario.drops / 16, 30_000 / microseconds)
+        wanted = 16 if scenario.coherence_s is None else 4  # each block has the overhead of a chunk
+        size = max(scenario.drops / wanted, 40_000 / microseconds)
         size = min(size, 1_000_000 / microseconds)
         size = min(
             size, _MOST_CHANNEL_ENTRIES / (scenario.users * scenario.antennas * scenario.receive_antennas)
@@ -103,7 +104,15 @@ class Job:
         return min(math.ceil(scenario.drops / size - 1e-9), scenario.drops)
 
     def spans(self) -> Iterator[range]:
-        return even_spans(self.scenario.drops, self.chunks)
+        """Where a chunk is as large as a room, it has whole rooms, so that no room is placed twice."""
+        rooms = min(self.scenario.rooms, self.scenario.drops)
+        if self.chunks > rooms:
+            yield from even_spans(self.scenario.drops, self.chunks)
+            return
+        each, fuller_rooms = divmod(self.scenario.drops, rooms)
+        for span in even_spans(rooms, self.chunks):
+            first, stop = (room * each + min(room, fuller_rooms) for room in (span.start, span.stop))
+            yield range(first, stop)
 
     @property
     def microseconds_a_drop(self) -> float:
