@@ -7,7 +7,9 @@ from support import DATA, command, reference
 
 import cclib
 
-PINNED = {release: reference(f"release_{release}") for release in ("1_0_0", "1_1_0", "1_2_0", "1_3_0")}
+PINNED = {
+    release: reference(f"release_{release}") for release in ("1_0_0", "1_1_0", "1_2_0", "1_3_0", "1_4_0")
+}
 each_release = pytest.mark.parametrize("release", PINNED)
 
 
