@@ -12,7 +12,10 @@ class WithoutInterference(Delivery):
         self.link = link
 
     def times(self, drops: Drops) -> Timing:
-        vectors, _ = drops.channels.layer_channels(self.link.layers)
+        if self.link.receiver == "mmse":  # it may turn any layer towards its user's strongest direction
+            vectors = drops.channels.strongest.repeat(self.link.layers, axis=-2)
+        else:
+            vectors, _ = drops.channels.layer_channels(self.link.layers)
         sizes = drops.channels.layer_sizes(drops.sizes, self.link.layers)
         timing = Timing.zeros(len(sizes))
         timing.times[:] = floor_times(vectors, sizes, self.link.modem)
