@@ -286,7 +286,7 @@ def test_the_whole_radio_gives_the_same_times_in_other_chunks_resumed_and_on_a_c
 
 
 def test_the_floor_holds_where_mmse_turns_a_weak_layer_towards_the_strong_direction():
-    scenario = SMALL.replace(users=1, receive_antennas=2, edge_snr_db=-30, receiver="mmse")
+    scenario = SMALL.replace(users=1, receive_antennas=2, edge_snr_db=-50, rician_k_db=15, receiver="mmse")
     scheme = Scheme("a", layers=2)
     assert (times(scenario, scheme) < times(scenario.replace(receiver="strongest"), scheme.floor())).any()
     assert (times(scenario, scheme.floor()) <= times(scenario, scheme) * (1 + 1e-6)).all()
