@@ -64,13 +64,13 @@ def test_sixteen_drops_from_as_many_rooms_are_checked(computed, tmp_path):
 
 def test_only_damaged_chunks_are_computed_again(computed, tmp_path):
     scheme = Scheme("mine", delivery=lambda channels, *_: abs(channels).sum())
-    times = cclib.simulate(SMALL.replace(drops=160), scheme, checkpoint=tmp_path)
+    times = cclib.simulate(SMALL.replace(drops=160, rooms=16), scheme, checkpoint=tmp_path)
     cut, flipped, swapped, intact, *_ = chunks = finished(tmp_path)
     cut.write_bytes(cut.read_bytes()[:100])
     flipped.write_bytes(flipped.read_bytes()[:40] + bytes(8) + flipped.read_bytes()[48:])
     swapped.write_bytes(intact.read_bytes())
     computed.clear()
-    assert_identical(cclib.simulate(SMALL.replace(drops=160), scheme, checkpoint=tmp_path), times)
+    assert_identical(cclib.simulate(SMALL.replace(drops=160, rooms=16), scheme, checkpoint=tmp_path), times)
     assert len(chunks) == 16 and len(computed) == 3 * 10 + 13
 
 
