@@ -23,7 +23,7 @@ def blocks(page):
 @pytest.mark.slow
 # The examples of walks are small, and overload some schemes on purpose.
 @pytest.mark.filterwarnings("ignore:3 rooms hold most:cclib.ResultWarning")
-@pytest.mark.filterwarnings("ignore:waits that were cut off:cclib.ResultWarning")
+@pytest.mark.filterwarnings("ignore:.*waits .*were cut off:cclib.ResultWarning")
 @pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.stem)
 def test_the_snippets_run_and_print_what_the_page_says(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

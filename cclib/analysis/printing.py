@@ -42,9 +42,15 @@ def show(table: pd.DataFrame) -> None:
 
 
 def note_estimates(times: pd.DataFrame) -> None:
-    """Say how many of these times come from a sample of their transmissions, or were cut off in a walk."""
+    """Say how many of these times come from a sample, or were cut off in a walk."""
     estimated = int(times["estimated"].sum())
     if not estimated:
         return
-    what = "waits were cut off" if is_walk(times) else "times are estimates, to a standard error of 0.5 %"
+    scenarios = [point["scenario"] for point in times.attrs.get("points", [])]
+    if is_walk(times):
+        what = "waits were cut off"
+    elif any(scenario.get("coherence_s") for scenario in scenarios):
+        what = "times are estimates, from their first 32 blocks or a sample of their transmissions"
+    else:
+        what = "times are estimates, to a standard error of 0.5 %"
     print(f"{estimated:,} of {len(times):,} {what}.")

@@ -132,8 +132,8 @@ def simulate(
     Returns
     -------
     A table with the columns scheme, room, drop, delivery_time (seconds) and estimated. A time is
-    estimated, to a standard error of 0.5 %, where a sub-phase has over 1,000 transmissions. So is
-    one that lasts over 32 blocks of `coherence_s`.
+    estimated, to a standard error of 0.5 %, where a sub-phase has over 1,000 transmissions. One that
+    lasts over 32 blocks of `coherence_s` is estimated from those, less closely.
     """
     return sweep(scenario, schemes, workers, checkpoint=checkpoint, client=client)
 

@@ -9,6 +9,7 @@ from scipy.special import j0
 
 import cclib
 from cclib import Scenario, Scheme
+from cclib.analysis.printing import note_estimates
 
 SMALL = Scenario(users=6, antennas=2, drops=3, room_size_m=10)
 SCHEDULED = Scheme("scheduled", "single_user", "scheduled", backoff_db=24)
@@ -290,3 +291,8 @@ def test_the_floor_holds_where_mmse_turns_a_weak_layer_towards_the_strong_direct
     scheme = Scheme("a", layers=2)
     assert (times(scenario, scheme) < times(scenario.replace(receiver="strongest"), scheme.floor())).any()
     assert (times(scenario, scheme.floor()) <= times(scenario, scheme) * (1 + 1e-6)).all()
+
+
+def test_an_estimate_from_32_blocks_is_not_said_to_be_within_half_a_percent(capsys):
+    note_estimates(cclib.simulate(SMALL.replace(coherence_s=1e-4), "uniform_coded"))
+    assert capsys.readouterr().out.startswith("3 of 3 times are estimates, from their first 32 blocks")

@@ -51,7 +51,7 @@ def test_a_setting_is_swept_as_a_field_is(name, values, label):
         assert cclib.plot_sweep(table, deadline_s=0.1).axes[0].get_xlabel() == label
 
 
-@pytest.mark.filterwarnings("ignore:too few visits:cclib.ResultWarning")
+@pytest.mark.filterwarnings("ignore:too few:cclib.ResultWarning")
 def test_a_parameter_file_has_all_settings_of_a_walk(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.yaml").write_text(
