@@ -61,7 +61,7 @@ class ScenarioFields:
     bandwidth_mhz: float = declare(100.0, Positive(1e9), "Bandwidth", "MHz")
     max_subpacketization: int = declare(10_000, Whole(2), "Most subfiles per file")
     radio_map: RadioMap | None = declare(None, _as_map, "Radio map")
-    transmitters: Sequence[Sequence[float]] | None = declare(None, _as_points, "Transmitters", "m", "hall")
+    transmitters: Sequence[Sequence[float]] | None = declare(None, _as_points, "Transmitters", group="hall")
     rician_k_db: float | None = declare(None, Between(-60, 60), "Line of sight, Rician κ", "dB", "hall")
     csi_error: float = declare(0.0, Share("nothing of the channel is known"), "Estimation error, ε")
     occupancy: Occupancy | None = declare(None, checked_occupancy, "Crowd")
